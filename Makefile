@@ -47,6 +47,7 @@ docs: $(VENV)/.development $(QUARTO) ## build the site in _docs/, check its link
 	$(BIN)/python .ci/links.py _docs
 
 bench: $(VENV)/.development ## time the library beside its peers, into nbs/results/
+	$(BIN)/python -m pip install -q -e ".[bench]"
 	$(BIN)/python -m benchmarks $(ONLY)
 
 reproduce: $(VENV)/.library ## repeat the paper's experiments at full size, into nbs/results/
