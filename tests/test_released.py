@@ -10,8 +10,11 @@ import pytest
 from numpy.testing import assert_allclose
 from released import pin
 
+import illumination as il
+
 RELEASES = sorted(path.parent for path in Path(pin.__file__).parent.glob("*/scores.json"))
 PICKLES = [path for release in RELEASES for path in sorted(release.glob("*.pickle"))]
+FILES = [path for release in RELEASES for path in sorted(release.glob("*.npz"))]
 
 
 def record(release, name):
@@ -23,13 +26,17 @@ def test_every_pinned_object_has_its_pickle():
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("path", PICKLES, ids=lambda path: f"{path.parent.name}-{path.stem}")
-def test_an_old_pickle_gives_its_scores_and_can_be_pickled_again(path):
+@pytest.mark.parametrize("path", PICKLES + FILES, ids=lambda p: f"{p.parent.name}-{p.name}")
+def test_what_was_stored_gives_its_scores_and_can_be_stored_again(path, tmp_path):
     case = record(path.parent, "scores")[path.stem]
     points = np.array(case["points"])
     points = pd.DataFrame(points, columns=case["columns"]) if case["columns"] else points
-    thing = pickle.loads(path.read_bytes())
-    for copy in (thing, pickle.loads(pickle.dumps(thing))):
+    thing = il.load(path) if path in FILES else pickle.loads(path.read_bytes())
+    copies = [thing, pickle.loads(pickle.dumps(thing))]
+    if path in FILES:
+        thing.save(tmp_path / "again.npz")
+        copies.append(il.load(tmp_path / "again.npz"))
+    for copy in copies:
         assert repr(copy)
         found = pin.scores(copy, points)
         for name, expected in case["scores"].items():

@@ -1,4 +1,4 @@
-"""Record what a release promises: its pickles with their scores, its signatures and its flags.
+"""Record what a release promises: its pickles and files with their scores, signatures and flags.
 
 Run this once for each release, in an environment where that release is installed:
 
@@ -10,6 +10,7 @@ import inspect
 import json
 import pickle
 import sys
+import tempfile
 import warnings
 from importlib import import_module
 from pathlib import Path
@@ -24,10 +25,12 @@ WIDGETS = ["bodies", "breakdown", "classification", "consistency", "ellipsoid", 
 ON_POINTS = [
     *["contains", "illumination", "relative_illumination", "support", "transform", "distance"],
     *["robust_depth", "predict", "predict_proba", "decision_function", "p_values", "contributions"],
+    *["score_samples", "depth", "illumination_depth", "rank"],
 ]
 ATTRIBUTES = [
     *["volume", "volume_error", "vertices", "centroid", "alpha", "exact", "factor", "tail_index"],
     *["n_tail", "center", "alpha_", "exact_", "offset_", "location_", "priors_", "n_features_in_"],
+    *["cutoff_", "significance_", "extrapolated_", "n_calibration_", "log_", "statistic", "pvalue"],
 ]
 
 
@@ -68,12 +71,61 @@ def fitted():
     yield "depth_flat", il.IlluminationDepth(affine_hull=True).fit(flat), flat[:6] * 2
     yield "polytope", il.Polytope.from_points(X), points
     yield "ellipsoid", il.Ellipsoid([1, 2], [[2, 1], [1, 3]]), points
+    yield "comparison", il.compare(X[:30], X[30:] + 1, n_resamples=99), points
+    yield from samples(rng)
+    yield from references(rng)
+
+
+def samples(rng):
+    X = pd.DataFrame(rng.standard_t(3, (30, 5)).round(2), columns=list("abcde"))
+    X.index = [f"row {i}" for i in range(30)]
+    rough = {"method": "approximate", "n_directions": 40, "random_state": 5}
+    for name, table, keywords in [
+        ("exact_1", X[["a"]], {}),
+        ("exact_3", X[["a", "b", "c"]], {}),
+        ("weighted", X[["a", "b"]], {"weights": rng.integers(0, 4, 30) / 2}),
+        ("flat", X[["a", "b"]].assign(c=X.a + X.b), {"affine_hull": True}),
+        ("approximate_3", X[["a", "b", "c"]], rough),
+        ("approximate_5", X, rough),
+    ]:
+        sample, points = il.Sample(table, **keywords), pd.concat([table[:4], table[:4] * 3])
+        scores(sample, points)  # so that it is stored with its results
+        yield f"sample_{name}", sample, points
+    yield "sample_unused", il.Sample(X.to_numpy()[:, :2]), X.to_numpy()[:6, :2] / 2
+
+
+def references(rng):
+    X = pd.DataFrame(rng.lognormal(size=(80, 5)).round(3), columns=list("abcde"))
+    two, found = X[["a", "b"]], {}
+    for name, table, keywords in [
+        ("cross", two, {}),
+        ("one_column", X[["a"]], {}),
+        ("split", two, {"calibration": "split", "coverage": 0.9}),
+        ("log", X[["a", "b", "c"]], {"log": ["a", "c"], "alpha": 0.2}),
+        ("confidence", two, {"coverage": 0.9, "confidence": 0.9, "log": True}),
+        ("extrapolated", two, {"coverage": 0.999, "extrapolate": True}),
+        ("flat", two.assign(c=X.a + X.b), {"affine_hull": True}),
+        ("approximate", X, {"method": "approximate", "n_directions": 40, "random_state": 5}),
+    ]:
+        found[name] = il.ReferenceRegion(**keywords).fit(table)
+        yield f"reference_{name}", found[name], pd.concat([table[:4], table[:4] * 5, -table[:1]])
+    with tempfile.TemporaryDirectory() as folder:
+        two.assign(site=["north", "south"] * 40).to_csv(f"{folder}/rows.csv", index=False)
+        command = ["reference", f"{folder}/rows.csv", "--by", "site", "-o", f"{folder}/fit.npz"]
+        import_module("illumination.cli").main(command)
+        yield "reference_groups", il.load(f"{folder}/fit.npz"), pd.concat([two[:4], two[:4] * 5])
 
 
 def scores(thing, points):
     """All the numbers that an object gives."""
+    if isinstance(thing, dict):
+        parts = {group: scores(each, points) for group, each in thing.items()}
+        return {f"{group}.{name}": v for group in parts for name, v in parts[group].items()}
     found = {name: getattr(thing, name)(points) for name in ON_POINTS if hasattr(thing, name)}
     found |= {name: getattr(thing, name) for name in ATTRIBUTES if hasattr(thing, name)}
+    if isinstance(thing, il.Sample):
+        found |= {"median": thing.median(), "max_depth": thing.max_depth(), "index": thing.index}
+        found |= {"own_depth": thing.depth(), "own_rank": thing.rank(), "weights": thing.weights}
     if hasattr(thing, "marginal_"):
         found["marginal_"] = thing.marginal_.cdf(np.array([-3.0, -1.0, 0.5]))
     if hasattr(thing, "polytope") and thing.dimension <= 3:
@@ -130,6 +182,8 @@ def main(folder):
     cases = {}
     for name, thing, points in fitted():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(thing, protocol=4))
+        if hasattr(thing, "save"):
+            thing.save(folder / f"{name}.npz")
         cases[name] = {
             "columns": list(getattr(points, "columns", [])),
             "points": np.asarray(points).tolist(),
