@@ -189,6 +189,7 @@ website:
             contents:
               - hood/io/table.ipynb
               - hood/io/read.ipynb
+              - hood/io/labelled.ipynb
               - hood/io/text.ipynb
               - hood/io/aligned.ipynb
               - hood/io/layout.ipynb

@@ -60,6 +60,8 @@ def as_frame(data: Any) -> Any:
             dict(enumerate(map(types.get, rows.spacing)))
         )
         return frame.set_axis(rows.names, axis=1) if rows.names else frame
+    if hasattr(data, "__dask_graph__") and hasattr(data, "iloc"):
+        raise ValueError("this table is lazy: call its compute() first")
     if hasattr(data, "iloc") or not hasattr(type(data), "columns"):
         return data
     import narwhals as nw
@@ -72,11 +74,24 @@ def as_frame(data: Any) -> Any:
         if not hasattr(data, "__arrow_c_stream__"):
             return data
         table = nw.from_arrow(data, backend="pyarrow")
-    columns = (
-        c.cast(nw.Float64) if c.dtype == nw.Boolean and c.null_count() else c
-        for c in table.iter_columns()
-    )
-    return pd.DataFrame({column.name: column.to_numpy() for column in columns})
+    frame = pd.DataFrame({column.name: _values_of(column) for column in table.iter_columns()})
+    # Arrow stores the index of a pandas frame as further columns.
+    about = getattr(getattr(table.to_native(), "schema", None), "pandas_metadata", None) or {}
+    stored = about.get("index_columns", [])
+    index = [name for name in frame if name in stored or name.startswith("__index_level_")]
+    return frame.set_index(index) if index else frame
+
+
+def _values_of(column: Any) -> Any:
+    """A narwhals column for pandas. Its `to_numpy` is safe only for the types that NumPy has."""
+    import narwhals as nw
+
+    kind = column.dtype
+    if kind in (nw.Int128, nw.UInt128):
+        return column.to_list()
+    if kind.is_float() or kind.is_integer() or kind.is_temporal() or not column.null_count():
+        return column.to_numpy()
+    return column.to_list()
 
 # %% ../nbs/hood/checks.ipynb #20fe0ed2
 def _spacing(dtype: Any) -> float:
@@ -89,7 +104,9 @@ def _from_frame(frame: Any, what: str) -> tuple[Floats, Floats]:
     for name, dtype in frame.dtypes.items():
         if dtype.kind in "biuf":
             continue
-        if dtype.kind != "O" or not all(isinstance(v, numbers.Number) for v in frame[name]):
+        if dtype.kind != "O" or not all(
+            isinstance(v, numbers.Number) for v in frame[name].dropna()
+        ):
             raise ValueError(
                 f"column {name!r} of {what} is not numeric ({dtype}): drop or convert it"
             )

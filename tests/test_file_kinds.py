@@ -356,7 +356,7 @@ REFUSED = {
     "a repeated header": CSV + rows(PLAIN) + CSV + rows(PLAIN),
     "words in two columns": CSV + rows(PLAIN, r2="lost,{1},{2}", r3="{0},{1},calm"),
     "a label too many": "Data load strain wind\n" + rows("{0} {1} {2}"),
-    "a short header": "load,strain\n" + rows(PLAIN),
+    "a short header": "load,strain\n" + rows("7,8,{1}"),
     "a late double tab": "load\tstrain\twind\n" + rows("{0}\t{1}\t{2}") * 20 + "1.5\t\t2\t3\n",
     "two words": CSV + rows(PLAIN, r2="not run,{1},{2}", r8="***,{1},{2}"),
     "dashes": NAMES + rows(WIDE, r0="     ---{1:8}{2:8}"),

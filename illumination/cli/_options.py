@@ -10,6 +10,7 @@ import argparse
 import difflib
 import re
 import sys
+import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
@@ -24,6 +25,12 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         formatter = argparse.RawDescriptionHelpFormatter
         super().__init__(allow_abbrev=False, formatter_class=formatter, **settings)
+
+    def format_help(self) -> str:
+        """The help in ASCII, which every console can show."""
+        return (
+            unicodedata.normalize("NFKD", super().format_help()).encode("ascii", "ignore").decode()
+        )
 
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}; see '{self.prog} --help'")
@@ -76,7 +83,7 @@ def add_input(parser: argparse.ArgumentParser, groups: bool = True) -> None:
         "file",
         nargs="?",
         metavar="FILE",
-        help="text such as CSV, a workbook, Parquet, Stata or SPSS; - is standard input",
+        help="text such as CSV, a workbook, Parquet, Stata, SPSS or SAS; - is standard input",
     )
     add(
         "--example",

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from ._layout import COMMENT, like_prose, like_units, usual_shape
+from ._layout import COMMENT, count_units, like_prose, like_units, usual_shape
 from ._numbers import is_limit, is_number, is_word
 from ._table import Hints, quoted
 
@@ -194,7 +194,7 @@ def _names(line: str, columns: _Columns) -> tuple[int, list[str]]:
     lead = re.match(rf"{COMMENT.pattern}({label})?|{label}", line)
     start = lead.end() if lead else 0
     if fields(line)[:1] == ["#"] and len(fields(line)) == columns.width:
-        start *= columns.rows[0][0] not in ("0", "1")  # "#" may name a counter
+        start = 0 if columns.rows[0][0] in ("0", "1") else start  # "#" may name a counter
     bare = (" " * start + line[start:]).expandtabs()
     words, wanted = fields(bare), range(columns.core, columns.width + 1)
     if columns.spans:
@@ -245,8 +245,9 @@ def _header(
             gaps = sum(not line.strip() for line in lines[i : above[-1]])
             comment = bool(COMMENT.match(lines[i]))
             # In order of weight. Of equal comments the last wins, and of other lines the first.
+            units = count_units(names) if comment else 0
             merit = -gaps, not like_units(names), not comment, min(fit, 2), named == 1, fit
-            fits.append((merit, i if comment else -i, i, names, way))
+            fits.append((merit, (-units, i if comment else -i), i, names, way))
     if not fits:
         return [], [], ways[0]
     fits.sort(key=lambda found: found[:2], reverse=True)
@@ -272,7 +273,7 @@ def delimit(lines: list[str], source: str, hints: Hints) -> Delimited:
     ways = [_by_count(rows)]
     # Position comes first where the counts differ. Otherwise it is only a second try.
     if not ways[0].regular or (not ways[0].spans and len(rows) < 10_000):
-        ways.insert(ways[0].regular, _by_position(rows) or ways[0])
+        ways.insert(1 if ways[0].regular else 0, _by_position(rows) or ways[0])
     above = [i for i in range(data[0]) if re.search(r"\w", lines[i])]
     above = [i for i in above if hints.header in (None, i + 1) and not _RULE.fullmatch(lines[i])]
     heads, names, way = _header(lines, above, ways, stated=bool(hints.header))
@@ -292,17 +293,16 @@ def delimit(lines: list[str], source: str, hints: Hints) -> Delimited:
         if hints.header:
             raise ValueError(_misfit(source, above[-1], line, way.core))
         title = above[-1] + 1 < data[0] and not lines[above[-1] + 1].strip()
-        if (
-            not (title or COMMENT.match(line) or like_prose(line))
-            and 2 * len(fields(line)) > way.core
-        ):
+        remark = title or COMMENT.match(line) or like_prose(line)
+        if not remark and 2 * len(fields(line)) > way.core:
             found.misfit = _misfit(source, above[-1], line, way.core)
 
     cut = dict(zip(data, way.rows, strict=True)) | dict.fromkeys(heads[:1], names)
     width = max(way.width, len(names))
     for i, line in enumerate(lines[found.skipped :], found.skipped):
         if i not in cut and i < data[0] and not COMMENT.match(line):  # units, perhaps
-            cut[i] = _names(line, way)[1] or fields(line) * (_shape(line)[0] > 0)
+            cut[i] = _names(line, way)[1] or (fields(line) if _shape(line)[0] else [])
         row = cut.get(i) or [line.strip()]
-        found.lines.append(_joined(row + [""] * (width - len(row)) * (len(row) >= way.core)))
+        padding = width - len(row) if len(row) >= way.core else 0
+        found.lines.append(_joined(row + [""] * padding))
     return found

@@ -6,11 +6,11 @@
 __all__ = ['Result', 'Group', 'Outcome', 'CommandWording', 'PreparedTable', 'labels', 'prepare', 'prepare_for_fit']
 
 # %% ../../nbs/hood/io/prepared.ipynb #7c89075a
-import shlex
+import re
 import unicodedata
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
@@ -26,6 +26,7 @@ from illumination.io._columns import (
     find_columns,
     fold,
     left_out,
+    long_form,
     measurements,
     value_notes,
 )
@@ -55,7 +56,7 @@ class Outcome(Generic[Result]):
     result: Result
     warnings: list[str]
 
-
+# %% ../../nbs/hood/io/prepared.ipynb #7fdc994f
 class CommandWording(Wording):
     """The library's messages, with the command's options in place of keywords."""
 
@@ -63,7 +64,7 @@ class CommandWording(Wording):
         return "--" + name.removeprefix("n_").replace("_", "-")
 
     def setting(self, name: str, value: str) -> str:
-        return self.keyword(name) + ("" if value == "True" else f" {value}")
+        return self.keyword(name) if value == "True" else f"{self.keyword(name)} {value}"
 
     def sample(self, name: str) -> str:
         return "the sample" if name == "X" else name
@@ -71,10 +72,9 @@ class CommandWording(Wording):
     def of(self, problem: BaseException | str) -> str:
         text = super().of(problem)
         if isinstance(problem, LevelWarning) and problem.columns:
-            names = shlex.quote(",".join(map(str, problem.columns)))
-            text += (
-                f" (--exclude {names}" + f", or --by {names}" * (len(problem.columns) == 1) + ")"
-            )
+            names = ",".join(map(str, problem.columns))
+            ways = ["exclude", "by"] if len(problem.columns) == 1 else ["exclude"]
+            text += f" ({', or '.join(option(way, names) for way in ways)})"
         return text
 
 
@@ -86,9 +86,8 @@ def _outcome(score: Callable[[Group], Result], group: Group) -> Outcome[Result]:
         except ValueError as error:
             where = f"in group {group.label}: " if group.label else ""
             raise ValueError(where + CommandWording().of(error)) from error
-    return Outcome(
-        group, result, list(dict.fromkeys(CommandWording().of(w.message) for w in caught))
-    )
+    messages = dict.fromkeys(CommandWording().of(w.message) for w in caught)
+    return Outcome(group, result, list(messages))
 
 
 @dataclass
@@ -122,19 +121,26 @@ class PreparedTable:
         return pd.Series(pd.array(values), index=rows).reindex(range(len(self.table)))
 
 # %% ../../nbs/hood/io/prepared.ipynb #be8a07aa
-_Members = dict[tuple[str, ...], Ints]  # the rows of each group
+_Key = tuple[str, ...]
+
+
+def _plain(label: str) -> str:
+    """One form for all ways to write a label. 1.000 stays, since it may be a thousand."""
+    label = unicodedata.normalize("NFC", label.strip())
+    return re.sub(r"^(-?\d+)[.,](?!000$)0+$", r"\1", label)
 
 
 def labels(table: Table, column: int) -> list[str]:
     """The cells of a column as labels, with "" for none."""
-    cells = as_text(table.cells[column])
-    if table.cells[column].dtype.kind == "f":  # 2.0 in one file is 2 in another
-        cells = [cell.removesuffix(".0") for cell in cells]
-    clean = {cell: unicodedata.normalize("NFC", cell.strip()) for cell in set(cells)}
-    return ["" if clean[cell] in table.hints.missing else clean[cell] for cell in cells]
+    cells = as_text(table.labels.get(column, table.cells[column]))
+    plain = {cell: _plain(cell) for cell in set(cells)}
+    missing = set(map(_plain, table.hints.missing))
+    return ["" if plain[cell] in missing else plain[cell] for cell in cells]
 
 
-def _split(table: Table, by: Sequence[int], rows: Ints) -> _Members:
+def _split(table: Table, by: Sequence[int], X: pd.DataFrame) -> dict[_Key, Ints]:
+    """The complete rows of each group."""
+    rows = np.flatnonzero(X.notna().all(axis=1))
     if not by:
         return {(): rows}
     keys = list(zip(*(labels(table, j) for j in by), strict=True))
@@ -144,11 +150,11 @@ def _split(table: Table, by: Sequence[int], rows: Ints) -> _Members:
     return {key: np.array(found) for key, found in members.items()}
 
 
-def _label(key: tuple[str, ...]) -> str:
+def _label(key: _Key) -> str:
     return ", ".join(map(quoted, key))
 
 
-def _lookalikes(keys: Sequence[tuple[str, ...]]) -> list[str]:
+def _lookalikes(keys: Sequence[_Key]) -> list[str]:
     alike = defaultdict(list)
     for key in keys:
         alike[tuple(fold(part) if part[:1].isalpha() else part for part in key)].append(_label(key))
@@ -158,22 +164,17 @@ def _lookalikes(keys: Sequence[tuple[str, ...]]) -> list[str]:
 # %% ../../nbs/hood/io/prepared.ipynb #5d267f61
 def _no_measurements(table: Table, unused: dict[int, str]) -> ValueError:
     found = listed([f"{table.names[j]} ({why})" for j, why in unused.items()])
-    numeric = [
-        j for j, why in left_out(table).items() if table.numbers[j].numeric and unused[j] == why
-    ]
+    automatic = left_out(table)
+    numeric = [j for j in automatic if table.numbers[j].numeric and unused[j] == automatic[j]]
     cell = table.cell(len(table) - 1, len(table.names) - 1)
     marks = [m for m in ":~^/&@;|,\t " if table.encoding and sum(map(is_number, cell.split(m))) > 1]
+    late = len(table) > 200 and not re.search(r"\d", table.cell(100, 0))
     advice = f"a cell must hold a number alone, with no unit or word as in {quoted(cell)}"
     if numeric:
         advice = f"to use one, add {option('include', table.names[numeric[-1]])}"
     elif any(column.numeric for column in table.numbers):
         advice = "leave at least one column of numbers in use"
-    elif (
-        len(table) > 200
-        and table.encoding
-        and any(map(str.isdigit, cell))
-        and not any(map(str.isdigit, table.cell(100, 0)))
-    ):
+    elif table.encoding and late and re.search(r"\d", cell):
         advice = "if the table starts further down, give the line of its names with --header LINE"
     elif marks and len(table.names) == 1:
         advice = f"add {option('separator', {' ': 'space', chr(9): 'tab'}.get(marks[0], marks[0]))}"
@@ -202,54 +203,76 @@ def _choose(
     return columns, unused, list(doubts(table, [j for j in columns if j not in asked], unused))
 
 
-def _incomplete(table: Table, X: pd.DataFrame) -> tuple[Ints, str]:
-    gaps = X.isna()[~table.aside]
+def _unusable(table: Table, X: pd.DataFrame) -> list[tuple[Ints, str]]:
+    """The rows that are not data, and those that are incomplete, each with the reason."""
+    aside, gaps = np.flatnonzero(table.aside), X.isna()[~table.aside]
+    starts = [next(filter(None, (table.cell(i, j) for j in table.cells))) for i in aside[:3]]
     where = listed([name for name in X if gaps[name].any()])
-    return gaps.index[gaps.any(axis=1)].to_numpy(), f"a missing value in {where}"
-
-
-def _asides(table: Table) -> tuple[Ints, str]:
-    rows = np.flatnonzero(table.aside)
-    starts = [next(filter(None, (table.cell(i, j) for j in table.cells))) for i in rows[:3]]
-    return rows, f"taken for a heading, total or note ({', '.join(map(quoted, starts))})"
+    found = [
+        (aside, f"taken for a heading, total or note ({', '.join(map(quoted, starts))})"),
+        (gaps.index[gaps.any(axis=1)].to_numpy(), f"a missing value in {where}"),
+    ]
+    return [(rows, why) for rows, why in found if len(rows)]
 
 
 def _too_few(sample: pd.DataFrame, *, grouped: bool) -> str:
     n, d = sample.shape
     if n <= d:
-        return f"{counted(d, 'column')} need{'s' * (d == 1)} at least {d + 1} complete rows"
+        return (
+            f"{counted(d, 'column')} {'needs' if d == 1 else 'need'} at least {d + 1} complete rows"
+        )
     if grouped and (sample == sample.iloc[0]).all(axis=None):
         return "its rows are all the same"
     return ""
 
 
-def _form_groups(
-    prepared: PreparedTable,
-    X: pd.DataFrame,
-    members: _Members,
-    Y: pd.DataFrame | None,
-    pools: _Members,
-) -> None:
-    """Pair the rows of `X` in each group with that group's sample in `Y`, or say why not.
-
-    A saved fit has the groups in `pools`, but no `Y`.
-    """
-    skipped = defaultdict(list)
-    for key, rows in members.items():
-        pool = X[:0] if Y is None else Y.iloc[pools.get(key, [])]
-        if "" in key:
-            skipped["no group"].append(rows)
-        elif key not in pools:
-            skipped["the reference has no such group"].append(rows)
-        elif Y is not None and (why := _too_few(pool, grouped=bool(key))):
-            why = f"in a group, {why}" if key else f"{why}, not {len(pool)}"
-            skipped[why].append(rows)
-        elif len(rows):
-            against = None if prepared.reference is None else pool
-            prepared.groups.append(Group(_label(key), rows, X.iloc[rows], against, key))
-    prepared.unscored += [(np.sort(np.concatenate(rows)), why) for why, rows in skipped.items()]
+def _find(
+    prepared: PreparedTable, names: Sequence[str], by: Sequence[str]
+) -> tuple[pd.DataFrame, list[int]]:
+    """Use the table's columns that have a reference's names. Give their values, and the keys."""
+    table = prepared.table
+    prepared.columns = [find_column(table, name, by_position=False) for name in names]
+    keys = [find_column(table, name, by_position=False) for name in by]
+    if len(set(prepared.columns)) < len(names):
+        raise ValueError(f"{table.source} lacks one of the columns {listed(names, 12)}")
+    others = [j for j in table.cells if j not in prepared.columns]
+    prepared.unused = {j: "groups" if j in keys else "" for j in others}
+    return measurements(table, prepared.columns).set_axis(list(names), axis=1), keys
 
 # %% ../../nbs/hood/io/prepared.ipynb #e6f58d09
+def _grouped(
+    prepared: PreparedTable,
+    X: pd.DataFrame,
+    keys: list[int],
+    pools: Mapping[_Key, pd.DataFrame | None],
+) -> PreparedTable:
+    """Add the groups. A saved fit has no rows, so its pools are None."""
+    table, members = prepared.table, _split(prepared.table, keys, X)
+    known = {tuple(map(_plain, key)): key for key in sorted(pools, reverse=True)}
+    prepared.notes += [*value_notes(table, prepared.columns), *_lookalikes(list(members | known))]
+    skipped = defaultdict(list)
+    for key, rows in members.items():
+        if "" in key or key not in known:
+            skipped["no group" if "" in key else "the reference has no such group"].append(rows)
+        elif (pool := pools[known[key]]) is not None and (why := _too_few(pool, grouped=bool(key))):
+            skipped[f"in a group, {why}" if key else f"{why}, not {len(pool)}"].append(rows)
+        elif len(rows):
+            against = None if prepared.reference is None else pool
+            prepared.groups.append(Group(_label(key), rows, X.iloc[rows], against, known[key]))
+    prepared.unscored = _unusable(table, X)
+    prepared.unscored += [
+        (np.sort(np.concatenate(rows)), why) for why, rows in skipped.items() if sum(map(len, rows))
+    ]
+    if not prepared.groups:
+        causes = "; ".join(f"{counted(len(rows), 'row')}: {why}" for rows, why in prepared.unscored)
+        gaps, advice = X.isna()[~table.aside].sum(), ""
+        own = prepared.reference is None and pools.get(()) is not None
+        if own and len(gaps) > 1 and 2 * gaps.max() >= len(X):
+            advice = f": to do without the emptiest column, add {option('exclude', gaps.idxmax())}"
+        raise ValueError(f"no row of {table.source} can be scored ({causes}){advice}")
+    return prepared
+
+
 def prepare(
     table: Table,
     reference: Table | None = None,
@@ -263,73 +286,22 @@ def prepare(
     sample = table if reference is None else reference
     keys = find_columns(sample, by)
     unwanted = dict.fromkeys(find_columns(sample, exclude), "excluded")
-    chosen, unused, notes = _choose(
-        sample, columns, include, unwanted | dict.fromkeys(keys, "groups")
-    )
-    X = Y = measurements(sample, chosen)
-    pools = _split(sample, keys, np.flatnonzero(Y.notna().all(axis=1)))
-    prepared, members = PreparedTable(table, reference, chosen, unused), pools
-    prepared.notes += notes
+    unwanted |= dict.fromkeys(keys, "groups")
+    chosen, unused, notes = _choose(sample, columns, include, unwanted)
+    X = measurements(sample, chosen)
+    pools = {key: X.iloc[rows] for key, rows in _split(sample, keys, X).items()}
+    prepared = PreparedTable(table, reference, chosen, unused)
+    prepared.notes += [*notes, *long_form(sample, keys)]
     if reference is not None:
-        prepared.notes += [f"{sample.source}: {note}" for note in value_notes(sample, chosen)]
-        X, members = _find(prepared, list(Y), [reference.names[j] for j in keys])
-        if len(rows := _incomplete(reference, Y)[0]):
-            prepared.notes.append(
-                f"{reference.source}: left out incomplete {reference.place(rows)}"
-            )
-        if reference.aside.any():
-            rows, why = _asides(reference)
-            prepared.notes.append(f"{reference.source}: left out {reference.place(rows)}, {why}")
-    return _grouped(prepared, X, members, Y, pools)
+        left = [f"left out {sample.place(rows)}, {why}" for rows, why in _unusable(sample, X)]
+        prepared.notes += [f"{sample.source}: {n}" for n in [*value_notes(sample, chosen), *left]]
+        X, keys = _find(prepared, list(X), [reference.names[j] for j in keys])
+    return _grouped(prepared, X, keys, pools)
 
 
 def prepare_for_fit(
-    table: Table, names: Sequence[str], by: Sequence[str], keys: Sequence[tuple[str, ...]]
+    table: Table, names: Sequence[str], by: Sequence[str], keys: Sequence[_Key]
 ) -> PreparedTable:
     """The same for a saved fit, which has these columns, and these groups of the columns `by`."""
-    prepared, pools = PreparedTable(table, None, [], {}), dict.fromkeys(keys, np.arange(0))
-    return _grouped(prepared, *_find(prepared, names, by), None, pools)
-
-
-def _find(
-    prepared: PreparedTable, names: Sequence[str], by: Sequence[str]
-) -> tuple[pd.DataFrame, _Members]:
-    """Use the table's columns that have a reference's names. Give their values, and the groups."""
-    table = prepared.table
-    prepared.columns, keys = (
-        [find_column(table, name, by_position=False) for name in wanted] for wanted in (names, by)
-    )
-    if len(set(prepared.columns)) < len(names):
-        raise ValueError(f"{table.source} lacks one of the columns {listed(names, 12)}")
-    prepared.unused = {j: "groups" * (j in keys) for j in table.cells if j not in prepared.columns}
-    X = measurements(table, prepared.columns).set_axis(list(names), axis=1)
-    return X, _split(table, keys, np.flatnonzero(X.notna().all(axis=1)))
-
-
-def _grouped(
-    prepared: PreparedTable,
-    X: pd.DataFrame,
-    members: _Members,
-    Y: pd.DataFrame | None,
-    pools: _Members,
-) -> PreparedTable:
-    """Add the groups, and account for every other row."""
-    table = prepared.table
-    prepared.unscored = [_asides(table), _incomplete(table, X)]
-    prepared.notes += value_notes(table, prepared.columns)
-    prepared.notes += _lookalikes(list(members | pools))
-    _form_groups(prepared, X, members, Y, pools)
-    prepared.unscored = [(rows, why) for rows, why in prepared.unscored if len(rows)]
-    if not prepared.groups:
-        causes = "; ".join(f"{counted(len(rows), 'row')}: {why}" for rows, why in prepared.unscored)
-        gaps, advice = X.isna()[~table.aside].sum(), ""
-        if (
-            Y is not None
-            and prepared.reference is None
-            and list(members) == [()]
-            and len(gaps) > 1
-            and 2 * gaps.max() >= len(X)
-        ):
-            advice = f": to do without the emptiest column, add {option('exclude', gaps.idxmax())}"
-        raise ValueError(f"no row of {table.source} can be scored ({causes}){advice}")
-    return prepared
+    prepared = PreparedTable(table, None, [], {})
+    return _grouped(prepared, *_find(prepared, names, by), dict.fromkeys(keys))

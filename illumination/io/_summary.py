@@ -27,9 +27,8 @@ def _about_input(prepared: PreparedTable) -> Iterator[str]:
     if commas := [table.names[j] for j in prepared.columns if table.numbers[j].mark == ","]:
         yield f"Note: the decimal mark is a comma in {listed(commas)}"
     if prepared.unused:
-        unused = [
-            table.names[j] + f" ({why})" * bool(why) for j, why in sorted(prepared.unused.items())
-        ]
+        reasons = sorted(prepared.unused.items())
+        unused = [f"{table.names[j]} ({why})" if why else table.names[j] for j, why in reasons]
         yield f"Not used: {listed(unused, len(unused) if any(prepared.unused.values()) else 50)}"
     for rows, why in prepared.unscored:
         yield f"Not scored: {counted(len(rows), 'row')} ({table.place(rows)}): {why}"
@@ -56,10 +55,8 @@ def name_rows(prepared: PreparedTable, rows: Ints) -> str:
     table = prepared.table
     for j in sorted(prepared.unused, key=lambda j: (table.numbers[j].numeric, j)):
         head = as_text(table.cells[j].head(100))
-        naming = (
-            prepared.unused[j].startswith(("row", "identifiers")) or not table.numbers[j].numeric
-        )
-        if naming and len(set(head)) == len(head):
+        numbering = prepared.unused[j].startswith(("row", "identifiers"))
+        if (numbering or not table.numbers[j].numeric) and len(set(head)) == len(head):
             names = as_text(table.cells[j].iloc[rows])
             pairs = zip(rows, names, strict=True)
             return ", ".join(f"{quoted(name)} ({table.place(row)})" for row, name in pairs)

@@ -7,7 +7,9 @@ __all__ = ['MAX_BYTES', 'MAX_CELLS', 'MAX_COLUMNS', 'check_bytes', 'check_shape'
            'quoted', 'Hints', 'Table', 'from_frame']
 
 # %% ../../nbs/hood/io/table.ipynb #90272387
+import re
 import shlex
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -59,8 +61,13 @@ def listed(items: Sequence[Any] | Ints, most: int = 5) -> str:
 
 
 def option(name: str, *values: str) -> str:
-    """An option, once for each value, as it must be typed in a shell."""
-    return " ".join(f"--{name} {shlex.quote(value)}" for value in values)
+    """An option, once for each value, as it must be typed in this system's shell."""
+    typed = list(map(shlex.quote, values))
+    if sys.platform == "win32":  # cmd knows only double quotes, and PowerShell splits at commas
+        typed = [
+            v if re.fullmatch(r"[\w-]+", v) else '"' + v.replace('"', '""') + '"' for v in values
+        ]
+    return " ".join(f"--{name} {value}" for value in typed)
 
 
 def quoted(cell: str) -> str:
@@ -95,6 +102,10 @@ class Table:
     separator: str = ""  # of a text file
     encoding: str = ""  # of a text file
     notes: list[str] = field(default_factory=list)
+    # For columns with value labels: what to read as numbers, the groups, and notes on their use.
+    stored: dict[int, pd.Series] = field(default_factory=dict)
+    labels: dict[int, pd.Series] = field(default_factory=dict)
+    remarks: dict[int, list[str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -114,15 +125,14 @@ class Table:
     @cached_property
     def numbers(self) -> list[Numbers]:
         """Each column as numbers. Rows that are set aside count as missing."""
-        cells = self.cells
+        cells, hints = pd.DataFrame(dict(self.cells) | self.stored, copy=False), self.hints
         if self.aside.any():
             cells = cells[~self.aside].reindex(cells.index)
-        hints = self.hints
         return read_numbers(cells, self.separator, hints.decimal, hints.missing, hints.below_limit)
 
     def cell(self, row: int, column: int) -> str:
-        """One cell as text."""
-        return as_text(self.cells[column].iloc[[row]])[0].strip()
+        """One cell as text, or its label."""
+        return as_text(self.labels.get(column, self.cells[column]).iloc[[row]])[0].strip()
 
     def place(self, rows: int | Ints) -> str:
         """Where rows are in the source, such as "lines 3, 8"."""
@@ -133,6 +143,9 @@ class Table:
 
 def from_frame(frame: pd.DataFrame, source: str, hints: Hints) -> Table:
     """A table from typed columns. An index other than 0, 1, 2, ... becomes its first columns."""
+    check_shape(source, *frame.shape)
+    if not len(frame):
+        raise ValueError(f"{source} has column names but no rows")
     index, labels = frame.index, []
     if index.names != [None] or not index.equals(pd.RangeIndex(len(frame))):
         labels = [pd.Series(index.get_level_values(i)) for i in range(index.nlevels)]

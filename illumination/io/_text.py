@@ -19,7 +19,7 @@ import pandas as pd
 
 from .._checks import Ints
 from ._aligned import JOINT, Delimited, delimit, fields, phrases
-from ._layout import COMMENT, Grid, body_of, like_prose, like_units
+from ._layout import COMMENT, Grid, body_of, count_units, like_prose, like_units
 from ._numbers import is_number, is_word
 from ._table import Hints, check_shape
 
@@ -183,9 +183,10 @@ def _past_comments(lines: list[str], first: int, separator: str) -> int:
         return first
     widths = range(len(row) - (row[-1] == ""), len(row) + 2)
     fit = [i for i in range(first) if len(names[i]) in widths and not like_prose(names[i][0])]
-    return max(
-        fit, key=lambda i: (len(names[i]) == len(row), not like_units(names[i]), i), default=first
+    fit.sort(
+        key=lambda i: (len(names[i]) == len(row), not like_units(names[i]), -count_units(names[i]))
     )
+    return fit[-1] if fit else first
 
 
 def _delimited(lines: list[str], source: str, hints: Hints) -> tuple[Delimited, str]:
@@ -194,9 +195,7 @@ def _delimited(lines: list[str], source: str, hints: Hints) -> tuple[Delimited, 
         lines[0] = ""
     filled = (i for i, line in enumerate(lines) if line.strip(' \t,;|"'))
     if (top := next(filled, None)) is None:
-        raise ValueError(
-            f"{source} has no table" if any(map(str.strip, lines)) else f"{source} is empty"
-        )
+        raise ValueError(f"{source} {'has no table' if any(map(str.strip, lines)) else 'is empty'}")
     first = next((i for i in chain([top], filled) if not _is_comment(lines[i])), top)
     if first and re.match(r"%.*[,;|\t]", lines[first - 1]) and not like_prose(lines[first - 1]):
         first -= 1  # "% fat" may be a name

@@ -30,7 +30,7 @@ import numpy as np
 import pandas as pd
 
 from ._columns import fold
-from ._numbers import as_text, is_word
+from ._numbers import as_text, is_word, read_numbers
 from ._table import Table, listed, quoted, require
 
 # %% ../../nbs/hood/io/write.ipynb #2849130f
@@ -117,11 +117,8 @@ def _formula_note(table: Table) -> list[str]:
     """A note on the first cell that a spreadsheet would take for a formula, if there is one."""
     for j, read in enumerate(table.numbers):
         for cell in [table.header[j], *as_text(table.cells[j][~np.isfinite(read.values)])]:
-            if (
-                re.match(r"\s*(=.|[-+@].*\w)", cell)
-                and is_word(cell.strip())
-                and not cell.endswith("inf")
-            ):
+            signed = re.match(r"\s*(=.|[-+@].*\w)", cell)
+            if signed and is_word(cell.strip()) and not cell.endswith("inf"):
                 return [f"a spreadsheet would take {quoted(cell)} for a formula: write .xlsx"]
     return []
 
@@ -159,11 +156,13 @@ def _write_text(
 def _typed(table: Table, j: int, *, mixed: bool) -> pd.Series:
     """A column for a typed format, which may or may not allow `mixed` numbers and text."""
     cells, read = table.cells[j], table.numbers[j]
-    if not table.encoding and (mixed or cells.dtype != object):
+    if j in table.stored and cells.dtype == object:  # its missing codes stay in the output
+        read = read_numbers(cells.to_frame())[0]
+    elif not table.encoding and (mixed or cells.dtype != object):
         return cells  # it came with types
     if not table.encoding:
         filled = cells.where(cells != "")
-        if pd.api.types.infer_dtype(filled) in ("datetime", "time", "boolean"):
+        if pd.api.types.infer_dtype(filled) in ("datetime", "date", "time", "boolean"):
             return filled
     text = pd.Series(as_text(cells), dtype="string")
     found = np.isfinite(read.values)
@@ -200,15 +199,10 @@ def _sheet_cell(value: Any, blank: Any) -> Any:
         cell.data_type = "n"
         return cell
     text = "" if isinstance(value, float) and math.isnan(value) else str(value)
-    text = re.sub(
-        r"[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)",
-        lambda c: f"_x{ord(c[0]):04X}_",
-        text,
-    )
+    unsafe = r"[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
+    text = re.sub(unsafe, lambda found: f"_x{ord(found[0]):04X}_", text)
     if len(text) > 32_767:
-        raise ValueError(
-            "a cell is over Excel's limit of 32,767 characters: write .csv or .parquet"
-        )
+        raise ValueError("a cell is over Excel's 32,767 characters: write .csv or .parquet")
     cell = blank(text)
     cell.data_type = "s"
     return cell if text else None
