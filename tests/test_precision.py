@@ -63,6 +63,13 @@ def test_lone_outliers_and_rounding_twins_bring_no_warning():
     counts(np.array([[0.1 + 0.2, 1], [0.3, 1], [1, 0], [2, 5], [0, 3], [1e15, 1e15], [-1e150, 2]]))
 
 
+def test_facets_that_share_an_edge_make_no_corner_on_it():
+    for seed in range(25):
+        points = np.random.default_rng(seed).standard_normal((30, 5))
+        body = il.Polytope.from_halfspaces(*il.Polytope.from_points(points).halfspaces)
+        assert len(body.vertices) == len(ConvexHull(points).vertices)
+
+
 @pytest.mark.parametrize("seed", [30, 48, 1592])
 def test_no_halfspace_is_missed_where_many_meet_in_a_vertex(seed):
     hull = ConvexHull(np.random.default_rng(seed).integers(-2, 3, (30, 5)))

@@ -212,6 +212,16 @@ def corners(graph: Graph, tolerance: float) -> Floats:
     alive = np.flatnonzero(graph.state != GONE)
     return graph.points[alive[_merged(graph, alive, tolerance) == alive]]
 
+
+def _sharp_corners(graph: Graph, tolerance: float) -> Floats:
+    """`corners`, but for those whose facets share a whole edge: only rounding made them."""
+    alive = np.flatnonzero(graph.state != GONE)
+    normals = graph.planes[graph.facets[alive], :-1]
+    sharp = np.abs(np.linalg.det(normals)) > tolerance
+    sharp[~sharp] = np.linalg.svd(normals[~sharp], compute_uv=False)[:, -1] > tolerance / 100
+    # Facets that are almost parallel scatter the copies of a corner more widely than others do.
+    return graph.points[np.unique(_merged(graph, alive, min(100 * tolerance, 1e-7))[sharp])]
+
 # %% ../../nbs/hood/geometry/polyhedron.ipynb #4492f555
 def _closed(polyhedron: Polyhedron) -> Polyhedron:
     imbalance = np.abs(polyhedron.cones @ polyhedron.normals).sum()
@@ -284,7 +294,11 @@ def polyhedron_around(duals: Floats, tolerance: float, budget: Budget | None = N
     """The body `duals @ x <= 1`, whose nearest facet is about 1 from the origin."""
     for attempt in range(ATTEMPTS):
         try:
-            return polyhedron_of_graph(_intersection(duals, attempt, budget)[0], tolerance, budget)
+            graph = _intersection(duals, attempt, budget)[0]
+            polyhedron = polyhedron_of_graph(graph, tolerance, budget)
+            if duals.shape[1] <= 3:
+                return polyhedron
+            return polyhedron._replace(corners=_sharp_corners(graph, tolerance))
         except ArithmeticError:
             continue
     raise unmeasurable("the body")

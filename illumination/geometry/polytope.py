@@ -26,7 +26,7 @@ from illumination.geometry._body import (
     volume_of,
 )
 from ._carve import Placed
-from ._facets import Facets, project
+from ._facets import Facets, blocks_of, project
 from ._floating import floated
 from ._illuminated import adds_at_most, illuminated, reach
 from illumination.geometry._polyhedron import (
@@ -38,36 +38,24 @@ from ._whitening import Whitening, fit_whitening, lengths
 
 # %% ../../nbs/03_polytopes.ipynb #e400be67
 @kernel
-def _facet_sum(points: Floats, normals: Floats, shares: Floats) -> tuple[Floats, Floats]:
-    """The sum for each column of `points`, and its distance beyond the farthest facet."""
-    m = points.shape[1]
-    excess, distance, heights = np.zeros(m), np.zeros(m) - np.inf, np.zeros(m)
+def _facet_sum(points: Floats, normals: Floats, shares: Floats) -> Floats:
+    """The sum for each column of `points`."""
+    excess, heights = np.zeros(points.shape[1]), np.zeros(points.shape[1])
     for facet in range(len(normals)):
         project(points, normals[facet], heights)  # heights = normals[facet] @ points
-        share, square = shares[facet], 0.0
-        for part in normals[facet]:
-            square += part * part
-        unit = 1 / np.sqrt(square)
-        for i in range(m):
-            excess[i] += share * max(heights[i] - 1.0, 0.0)
-            distance[i] = max(distance[i], (heights[i] - 1.0) * unit)
-    return excess, distance
+        share = shares[facet]
+        for i in range(len(excess)):
+            beyond = heights[i] - 1.0
+            excess[i] += share * (beyond if beyond > 0.0 else 0.0)
+    return excess
 
 # %% ../../nbs/03_polytopes.ipynb #0958f225
-@kernel
-def _in_blocks(points: Floats, normals: Floats, shares: Floats) -> tuple[Floats, Floats]:
+def _in_blocks(points: Floats, normals: Floats, shares: Floats) -> Floats:
     """`_facet_sum` of `(m, d)` points, so few at a time that they stay in the fastest cache."""
-    m, d = points.shape
-    excess, distance = np.zeros(m), np.zeros(m)
-    for first in range(0, m, 256):
-        block = np.zeros((d, min(256, m - first)))
-        for i in range(block.shape[1]):
-            for t in range(d):
-                block[t, i] = points[first + i, t]
-        sums, distances = _facet_sum(block, normals, shares)
-        for i in range(len(sums)):
-            excess[first + i], distance[first + i] = sums[i], distances[i]
-    return excess, distance
+    excess, normals, shares = np.empty(len(points)), normals[shares != 0], shares[shares != 0]
+    for place, block in blocks_of(points):
+        excess[place] = _facet_sum(block, normals, shares)
+    return excess
 
 
 class FacetBody:
@@ -176,8 +164,14 @@ class FacetBody:
 
     def _block_excess(self, rows: Rows) -> Floats:
         local = self._whitening.local(rows)
-        excess, distance = _in_blocks(local.points - self._centre, self._normals, self._shares)
-        outside = distance > local.slack + self._tolerance
+        points, margin = local.points - self._centre, local.slack + self._tolerance
+        excess, steepness = _in_blocks(points, self._normals, self._shares), lengths(self._normals)
+        outside = excess > 2 * margin * (self._shares @ steepness)
+        # A small sum leaves it open whether some facet is lit by more than the point's rounding.
+        if (unsure := ~outside & ((excess > 0) | (self._shares <= 0).any())).any():
+            lifted = np.column_stack([points[unsure], margin[unsure]])
+            moved_out = np.column_stack([self._normals, -steepness])
+            outside[unsure] = _in_blocks(lifted, moved_out, np.ones(len(moved_out))) > 0
         # A point outside must stay above zero, even where it lights only facets with no share.
         return np.where(local.off, np.inf, np.where(outside, np.maximum(excess, 1e-300), 0.0))
 

@@ -7,60 +7,105 @@ __all__ = ['volume_shares', 'ray_volume']
 
 # %% ../../../nbs/hood/depth/approximate/billiards.ipynb #a9fb9d21
 import math
+from functools import partial
 
 import numpy as np
 
-from ..._checks import Floats
-from ..._compile import kernel
+from ..._checks import Floats, Ints
+from ..._compile import Pointer, aligned, kernel_in_place, kernel_inline, pointer
+from ..exact._lanes import LANES, ONE, blend, lowest_bit
 from ...geometry._body import log_ball
-from ...geometry._facets import project
+from ...geometry._facets import blocks_of, project
 
 # %% ../../../nbs/hood/depth/approximate/billiards.ipynb #307d6bb0
-@kernel
-def _run(columns: Floats, room: Floats, pushes: Floats, hits: Floats) -> None:
-    """Travel each push's length. `room[side, line]` is the ball's distance from that facet."""
-    d, n = columns.shape
-    rates, haste, up, down = np.zeros(n), np.zeros(n), room[0], room[1]
-    for velocity in pushes:
+_RATES, _PLACES, _AHEAD, _MIRRORS = range(4)  # the lines of `state`
+
+
+@kernel_inline
+def _next_wall(state: Pointer, words: int, time: float) -> tuple[int, float]:
+    """The first slab that the ball leaves within `time`, or -1; and when it stops."""
+    wall = -1
+    for word in range(words):
+        above, below = blend(state, _AHEAD * words, 1.0, _PLACES * words + word, time, word)
+        outside = above | below
+        while outside:
+            i = word * LANES + lowest_bit(outside)
+            outside &= outside - ONE
+            arrival = (math.copysign(1.0, state[i]) - state[_PLACES * words * LANES + i]) / state[i]
+            if arrival < time:
+                wall, time = i, arrival
+    return wall, time if time > 0 else 0.0
+
+# %% ../../../nbs/hood/depth/approximate/billiards.ipynb #77938935
+@kernel_in_place
+def _run(
+    columns: Floats, lines: Floats, state: Floats, kept: Ints, pushes: Floats, hits: Floats
+) -> None:
+    """Travel each push's length. `kept` says whose mirrors are in `state`."""
+    words, values = columns.shape[1] // LANES, pointer(state, 0)
+    for push in range(len(pushes)):
+        project(columns, pushes[push], state[_RATES])
         left = 1.0
         for _ in range(1000):  # a needle's tip could hold the ball for ever
-            project(columns, velocity, rates)
-            for i in range(n):
-                haste[i] = abs(rates[i]) / max(up[i] if rates[i] > 0 else down[i], 1e-300)
-            wall, most = -1, 1 / left
-            for i in range(n):
-                if haste[i] > most:
-                    wall, most = i, haste[i]
-            for i in range(n):
-                up[i] -= rates[i] * (1 / most)
-                down[i] += rates[i] * (1 / most)
-            left -= 1 / most
-            if wall < 0 or left <= 0:
+            wall, time = _next_wall(values, words, left)
+            line, factor = _RATES, 0.0
+            if wall >= 0:
+                hits[wall, 1 if values[wall] < 0 else 0] += 1
+                line = _MIRRORS + wall % len(kept)
+                if kept[line - _MIRRORS] != wall:
+                    kept[line - _MIRRORS] = wall
+                    project(columns, lines[wall], state[line])
+                factor = -2 * values[wall] / state[line, wall]
+            for word in range(words):
+                blend(values, _PLACES * words + word, 1.0, _PLACES * words + word, time, word)
+                blend(values, word, 1.0, word, factor, line * words + word)
+            left -= time
+            if wall < 0:
                 break
-            hits[wall, int(rates[wall] < 0)] += 1
-            for t in range(d):
-                velocity[t] -= 2 * rates[wall] * columns[t, wall]
 
 
 def volume_shares(lines: Floats, offsets: Floats, rng: np.random.Generator) -> Floats:
     """Each facet's share of the body `-offsets[:, 1] <= lines @ x <= offsets[:, 0]`."""
-    d, hits = lines.shape[1], np.zeros(offsets.shape)
-    columns, room = lines.T.copy(), offsets.T.copy()
-    step = 4 * np.median(offsets) / math.sqrt(d)
-    _run(columns, room, step * rng.standard_normal((20 + d, d)), hits.copy())  # leave the centre
+    (n, d), hits, usual = lines.shape, np.zeros(offsets.shape), np.median(offsets)
+    # The ball never travels so far, and a farther wall would take the digits of the near one.
+    up, down = offsets.clip(max=1e5 * usual).T
+    width = -(-n // LANES) * LANES
+    kept = np.full(min(n, 2_000_000 // width + 1), -1)
+    columns, state = (
+        np.zeros((d, width)),
+        aligned((_MIRRORS + len(kept)) * width).reshape(-1, width),
+    )
+    columns[:, :n], state[_PLACES] = 2 * lines.T / (up + down), 0.0
+    state[_PLACES, :n] = (down - up) / (up + down)
+    run = partial(_run, columns, np.ascontiguousarray(lines), state, kept)
+    step = 4 * usual / math.sqrt(d)
+    run(step * rng.standard_normal((20 + d, d)), hits.copy())  # leave the centre
     while hits.sum() < 16 * hits.size:
-        _run(columns, room, step * rng.standard_normal((100, d)), hits)
+        run(step * rng.standard_normal((100, d)), hits)
     return (hits * offsets).ravel() / (hits * offsets).sum()
 
 # %% ../../../nbs/hood/depth/approximate/billiards.ipynb #df7f5f9c
+@kernel_in_place
+def _gauges(rays: Floats, lines: Floats, offsets: Floats, heights: Floats, out: Floats) -> None:
+    """Raise `out` to the factor by which the body must grow to hold each column of `rays`."""
+    for line in range(len(lines)):
+        project(rays, lines[line], heights)
+        up, down = 1 / offsets[line, 0], -1 / offsets[line, 1]
+        for i in range(len(out)):
+            a, b = up * heights[i], down * heights[i]
+            gauge = a if a > b else b
+            out[i] = gauge if gauge > out[i] else out[i]
+
+
 def ray_volume(lines: Floats, offsets: Floats, rng: np.random.Generator) -> tuple[float, float]:
     """The logarithm of the same body's volume, and the volume's relative standard error."""
-    d, logs = lines.shape[1], []
-    duals = np.vstack([lines / offsets[:, :1], -lines / offsets[:, 1:]])
-    for _ in range(32):
-        rays = rng.standard_normal((min(len(lines) // 4 + 8, 500), d))
-        logs.append(d * np.log(np.linalg.norm(rays, axis=1) / (rays @ duals.T).max(axis=1)))
-    top = np.max(logs)
-    powers = np.exp(np.concatenate(logs) - top)
+    d, count = lines.shape[1], 32 * min(len(lines) // 4 + 8, 500)
+    rays, gauges = rng.standard_normal((count, d)), aligned(count)
+    lines, gauges[:] = np.ascontiguousarray(lines), 0.0
+    for place, block in blocks_of(rays):
+        _gauges(block, lines, offsets, aligned(block.shape[1]), gauges[place])
+    logs = d * np.log(np.linalg.norm(rays, axis=1) / gauges)
+    top = logs.max()
+    powers = np.exp(logs - top)
     error = powers.std(ddof=1) / powers.mean() / math.sqrt(len(powers))
     return log_ball(d) + top + math.log(powers.mean()), float(error)

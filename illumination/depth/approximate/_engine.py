@@ -91,15 +91,17 @@ class Approximate(Engine):
 
     @cached_property
     def _quantiles(self) -> Quantiles:
-        return Quantiles.of(self.whitened.columns, self.whitened.weights, self._lines, self.workers)
+        return Quantiles(self.whitened.columns, self.whitened.weights, self._lines, self.workers)
 
     def __getstate__(self) -> dict[str, object]:
         """The table is large, and quick to make again."""
         return {name: value for name, value in vars(self).items() if name != "_quantiles"}
 
-    def improved(self, points: Floats, slack: Floats, steps: int) -> tuple[Ints, Floats]:
+    def improved(
+        self, points: Floats, slack: Floats, steps: int, rough: bool = False
+    ) -> tuple[Ints, Floats]:
         """The table's counts and directions for local points, after so many steps of descent."""
-        counts, directions = self._quantiles.counts(points, 2 * slack + self._rounding)
+        counts, directions = self._quantiles.counts(points, 2 * slack + self._rounding, rough)
         if steps:
             rows = self.whitened.columns, self.whitened.slack, self.whitened.weights
             descend(rows, points, slack, steps, counts, directions)
@@ -117,8 +119,10 @@ class Approximate(Engine):
         return len(rows) * self._work / WORK_PER_SECOND
 
     def _block(self, m: int) -> int:
-        _ = self._quantiles  # sort the sample once, before the work is shared out
-        return int(np.clip(2e8 / self._work, 1, 50_000))
+        size = int(np.clip(2e8 / self._work, 1, 50_000))
+        if m > size or m == 0:
+            _ = self._quantiles.whole  # sort the sample once, before the work is shared out
+        return size
 
     def _inside(self, normals: Floats, offsets: Floats) -> Probe:
         centre, radius = largest_ball(normals, offsets.clip(max=1e6))
@@ -153,17 +157,19 @@ class Approximate(Engine):
     @cached_property
     def _summit(self) -> tuple[int, Floats]:
         """The deepest of a few likely points, and its count."""
-        known, beyond, centre = 1, self.n + 1, self._outer(1).centre
+        known, beyond, centre = 1, self.n + 1, None
         while beyond - known > 1 + known // 500:
             k = (known + beyond) // 2
             shape, found = self._outer(k)
             known, beyond, centre = (k, beyond, found) if shape else (known, k, centre)
+        centre = self._outer(1).centre if centre is None else centre
+        rough = 3 * known > self.n  # then no shallow point can be the deepest
         rows = self.whitened.columns.T[np.argsort(lengths(self.whitened.columns.T - centre))[:50]]
         points = np.vstack([centre, 0.0 * centre, centre / 2, rows])
         slack = np.full(len(points), self._rounding)
-        deepest_row = 3 + self.improved(rows.copy(), slack[3:], 0)[0].argmax()
+        deepest_row = 3 + self.improved(rows.copy(), slack[3:], 0, rough)[0].argmax()
         points = points[[0, 1, 2, int(deepest_row)]]
-        counts = self.improved(points, slack[:4], max(self._steps, 12))[0]
+        counts = self.improved(points, slack[:4], max(self._steps, 12), rough)[0]
         if len(centre) <= _FEW:  # the exact search may finish within a small budget
             limit = 20_000 * self.n_directions
             counts = exact_counts(self.whitened, points, slack[:4], counts, limit=limit).counts

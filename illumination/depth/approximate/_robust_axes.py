@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._checks import Floats
 from .._dataset import WhitenedSample
-from ...geometry._whitening import lengths
+from ...geometry._whitening import lengths, median
 
 # %% ../../../nbs/hood/depth/approximate/robust_axes.ipynb #8a31a898
 def _shuffled_rows(whitened: WhitenedSample, most: int, rng: np.random.Generator) -> Floats:
@@ -41,12 +41,13 @@ def _outlyingness(rows: Floats, rng: np.random.Generator) -> Floats:
         climbers = _units(rows[:30])
         for _ in range(8):
             heights = climbers @ rows.T
-            moments = heights * heights * (heights if power == 3 else 1)
+            moments = heights * heights * heights if power == 3 else heights * heights
             climbers = _units(moments @ rows / n - 3 * (power == 3) * climbers)
         directions.append(climbers)
     heights = np.vstack(directions) @ rows.T
-    gaps = np.abs(heights - np.median(heights, axis=1, keepdims=True))
-    return (gaps / (np.median(gaps, axis=1, keepdims=True) + 1e-6)).max(axis=0)
+    gaps = np.abs(heights - median(heights.T)[:, None])
+    gaps /= median(gaps.T)[:, None] + 1e-6
+    return gaps.max(axis=0)
 
 # %% ../../../nbs/hood/depth/approximate/robust_axes.ipynb #aacfbd14
 class Axes(NamedTuple):
@@ -91,8 +92,8 @@ def robust_axes(whitened: WhitenedSample, rng: np.random.Generator) -> Axes:
     # The 99th percentile of a normal's distance over its median, by Wilson and Hilferty's rule.
     stretch = (1 + 2.33 * np.sqrt(2 / (9 * d - 2)) / np.sqrt(1 - 2 / (9 * d))) ** 1.5
     for _ in range(4):
-        distance = np.linalg.norm(fit.whitened(many), axis=1)
-        near = int((distance <= stretch * np.median(distance)).sum())
+        distance = lengths(fit.whitened(many))
+        near = int((distance <= stretch * median(distance)).sum())
         fit = _fit(many, distance, max(near, int(0.65 * len(many)), d + 1), thin)
     rows = fit.whitened(few)
     rows /= np.sqrt(1 + (rows**2).sum(axis=1, keepdims=True))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._budget import UNLIMITED, WORK_PER_SECOND
-from ..._compile import Pointer, kernel_inline, pointer, short_loop
+from ..._compile import Pointer, aligned, kernel_inline, pointer, short_loop
 from ..._messages import TooLargeError, error
 from ._lanes import LANES, ONE, blend, lowest_bit, popcount
 
@@ -55,14 +55,12 @@ def new_workspace(n: int, d: int, heaviest: int, levels: int = 24) -> Workspace:
     words = (stride + 8) * (3 * d + levels)
     if words > 16_000_000:
         raise error("the exact search needs over 8 GB: use {method=approximate}", TooLargeError)
-    memory = np.empty((words + 1) * LANES)
-    aligned = -memory.ctypes.data // 8 % 8  # a word then fills whole lines of the processor's cache
     return Workspace(
         d,
         stride,
         places,
         levels,
-        memory[aligned : aligned + words * LANES],
+        aligned(words * LANES),
         np.empty(words, np.int64),
         np.empty(words, np.int64),
         np.empty(words * places, np.int64),

@@ -12,7 +12,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 
-from ..._compile import Pointer, instruction
+from ..._compile import Pointer, instruction, spread
 
 # %% ../../../nbs/hood/depth/exact/lanes.ipynb #98ad982b
 LANES = 64
@@ -37,10 +37,8 @@ def _blend(typing: Any, values: Any, out: Any, a: Any, i: Any, b: Any, j: Any) -
         rows = builder.bitcast(args[0], vector.as_pointer())
 
         def times(factor: Any, row: Any) -> Any:
-            one = builder.insert_element(vector(None), factor, ir.IntType(32)(0))
-            everywhere = ir.VectorType(ir.IntType(32), LANES)(None)
-            spread = builder.shuffle_vector(one, one, everywhere)
-            return builder.fmul(spread, builder.load(builder.gep(rows, [row]), align=8))
+            word = builder.load(builder.gep(rows, [row]), align=8)
+            return builder.fmul(spread(builder, factor, LANES), word)
 
         total = builder.fadd(times(args[2], args[3]), times(args[4], args[5]))
         builder.store(total, builder.gep(rows, [args[1]]), align=8)
