@@ -1,15 +1,21 @@
-"""Run the chapters, the guide and the API's examples as a reader would copy them.
+"""Run the notebooks and the API's examples.
 
-    python .ci/pages.py                       # all of them
+    python .ci/pages.py                       # the chapters, the guide and the examples
+    python .ci/pages.py hood                  # the pages under the hood
     python .ci/pages.py nbs/02_gd.ipynb api   # some
 
-Shown code runs in an empty folder, and sees only what earlier shown code has defined. Hidden and
-folded library cells run too, and see everything. So these pages need no run of `nbdev-test`.
+The chapters and the guide run as a reader would copy them. Shown code runs in an empty folder,
+and sees only what earlier shown code has defined. Hidden and folded library cells run too, and
+see everything. A page under the hood runs from the top, in its own folder, with all the tools.
+
+Each page gets a new process. That is forked from one that has loaded the libraries and the
+kernels already, which would otherwise take longer than most pages do.
 """
 
 import ast
 import contextlib
 import doctest
+import gc
 import io
 import multiprocessing
 import os
@@ -18,16 +24,22 @@ import sys
 import tempfile
 import time
 import traceback
+import types
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
 from importlib.machinery import PathFinder
+from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any
 
-from cells import ROOT, Cell, in_hood, notebooks, read_cells
+from cells import ROOT, Cell, bound_names, in_hood, notebooks, read_cells
 
 # CI runs this in a plain install. Elsewhere, these must at least seem to be missing.
 EXTRAS = "dask distributed fastcore hypothesis nbdev openpyxl polars pyarrow pytest voila"
+LIBRARIES = """
+IPython.core.formatters anywidget matplotlib.pyplot pandas scipy.optimize scipy.stats
+sklearn.datasets sklearn.linear_model sympy
+"""
 
 
 def execute(code: str, scope: dict[str, Any], folder: Path | str, label: str) -> str:
@@ -100,6 +112,29 @@ def page_faults(path: Path, folder: str) -> Iterator[str]:
             yield from (f"{label}: {fault}" for fault in output_faults(cell, printed))
 
 
+def hood_faults(path: Path) -> Iterator[str]:
+    """Kernels are taken from the exported module, where they are compiled already."""
+    from numba.extending import is_jitted
+
+    sys.modules["__main__"] = page = types.ModuleType("__main__")  # so that its classes pickle
+    scope, exported = vars(page), None
+    for cell in read_cells(path):
+        if name := cell.directives.get("default_exp"):
+            exported = import_module(f"illumination.{name}")
+        if cell.role == "prose":
+            continue
+        label = f"cell {cell.stored['id']}"
+        try:
+            execute(cell.text, scope, path.parent, label)
+        except Exception as error:
+            yield f"{label}:\n{cell.text}\n\n{''.join(traceback.format_exception(error)[-3:])}"
+            return
+        if cell.role in ("library", "folded"):
+            for name in bound_names(cell.text):
+                if is_jitted(scope.get(name)):  # type: ignore[no-untyped-call]
+                    scope[name] = getattr(exported, name)
+
+
 def api_faults(folder: str) -> Iterator[str]:
     import inspect
 
@@ -121,24 +156,59 @@ def api_faults(folder: str) -> Iterator[str]:
         yield "no example was found"
 
 
-def check(page: str) -> bool:
-    began = time.perf_counter()
+def start(hood: bool) -> None:
+    """Load what most pages need. Our plots and widgets stay out: a page must import those."""
     os.environ["MPLBACKEND"] = "Agg"
-    find: Any = PathFinder.find_spec  # a None in sys.modules would break scikit-learn's checks
-    PathFinder.find_spec = lambda name, *rest: None if name in EXTRAS.split() else find(name, *rest)  # type: ignore[method-assign]
+    sys.path.append(str(ROOT))  # the benchmark's page imports `benchmarks`
+    if not hood:
+        find: Any = PathFinder.find_spec  # a None in sys.modules would break scikit-learn's checks
+        PathFinder.find_spec = lambda name, *rest: (  # type: ignore[method-assign]
+            None if name in EXTRAS.split() else find(name, *rest)
+        )
+    for name in LIBRARIES.split():
+        import_module(name)
+    import_module("warm").run_every_kernel()
+    gc.freeze()  # or each process would search all of this for garbage, and so copy it
+
+
+def check(page: str, hood: bool) -> None:
+    """Run one page, in a process of its own."""
+    if "warm" not in sys.modules:  # this system cannot fork
+        start(hood)
+    began, path = time.perf_counter(), Path(page).resolve()
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(page).resolve()
-        faults = list(api_faults(folder) if page == "api" else page_faults(path, folder))
+        if page == "api":
+            faults = list(api_faults(folder))
+        else:
+            faults = list(hood_faults(path) if hood else page_faults(path, folder))
     verdict = "FAILED" if faults else "ok"
-    print(f"{page}: {verdict}, {time.perf_counter() - began:.0f} s", *faults, sep="\n", flush=True)
-    return not faults
+    print(f"{page}: {verdict}, {time.perf_counter() - began:.1f} s", *faults, sep="\n", flush=True)
+    sys.exit(bool(faults))
+
+
+def failures(pages: list[str], hood: bool, workers: int) -> list[str]:
+    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    if sys.platform == "linux":
+        start(hood)
+    processes, running = {}, set[int]()
+    for page in pages:
+        if len(running) == workers:
+            running -= set(wait(running))
+        processes[page] = context.Process(target=check, args=(page, hood))
+        processes[page].start()
+        running.add(processes[page].sentinel)
+    for process in processes.values():
+        process.join()
+    return [page for page, process in processes.items() if process.exitcode]
 
 
 if __name__ == "__main__":
-    sys.path.append(str(ROOT))  # the benchmark's page imports `benchmarks`
-    pages = [os.path.relpath(path) for path in notebooks() if not in_hood(path)]
-    workers = 1 if sys.argv[1:] else min(os.cpu_count() or 1, 8)
-    spawn = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(workers, spawn, max_tasks_per_child=1) as pool:
-        passed = list(pool.map(check, sys.argv[1:] or ["api", *pages]))
-    sys.exit(not all(passed))
+    pages, workers = sys.argv[1:], 1
+    hood = pages == ["hood"] or any(in_hood(Path(page).resolve()) for page in pages)
+    if pages in ([], ["hood"]):
+        pages = [os.path.relpath(path) for path in notebooks() if in_hood(path) == hood]
+        pages, workers = pages if hood else ["api", *pages], min(os.cpu_count() or 1, 8)
+    elif not all(in_hood(Path(page).resolve()) == hood for page in pages):
+        sys.exit("Run the pages under the hood separately from the others.")
+    if failed := failures(pages, hood, workers):
+        sys.exit(f"These pages failed: {', '.join(failed)}")
