@@ -100,7 +100,7 @@ def add_input(parser: argparse.ArgumentParser, groups: bool = True) -> None:
     add("--by", **names, help="treat each group of rows on its own")
     add("--reference", metavar="FILE", help="score the rows against this sample, not their own")
 
-
+# %% ../../nbs/hood/cli/options.ipynb #254005db
 def add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading files").add_argument
     add("--sheet", metavar="NAME", help="the sheet of FILE (default: the first with numbers)")
@@ -144,7 +144,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         help="read <0.5 and ND as missing, as the limit, or as half of it: missing, limit or half",
     )
 
-
+# %% ../../nbs/hood/cli/options.ipynb #f4aac917
 def add_level(parser: argparse.ArgumentParser) -> None:
     add = (
         parser.add_argument_group("the central region").add_mutually_exclusive_group().add_argument

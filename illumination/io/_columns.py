@@ -87,7 +87,7 @@ _WEIGHT = re.compile(
 )
 _QUANTITY = re.compile(r"(?i)(analyte|test|param(eter)?|variable|measure)[ ._]?(name|code|cd)?")
 
-
+# %% ../../nbs/hood/io/columns.ipynb #7cb0ad93
 def _earlier_results(table: Table) -> set[int]:
     stems = [re.sub(r"_\d+$", "", name.strip()) for name in table.header]
     return {
@@ -161,7 +161,7 @@ def left_out(table: Table) -> dict[int, str]:
     reasons = {j: "earlier result" if j in earlier else _why_not(table, j) for j in table.cells}
     return {j: reason for j, reason in reasons.items() if reason}
 
-
+# %% ../../nbs/hood/io/columns.ipynb #7225a84d
 def _wrong(table: Table, j: int) -> Bools:
     return table.numbers[j].stray | np.isinf(table.numbers[j].values)
 

@@ -163,7 +163,7 @@ def _survey(data: bytes, source: str, form: dict[str, Any], skipped: int) -> tup
     check_shape(source, len(widths), widest)
     return np.array(ends[:-1]) + 1, np.array(widths)
 
-
+# %% ../../nbs/hood/io/text.ipynb #2dbd4945
 def _is_comment(line: str) -> bool:
     """A line such as "#A1,2.5" is data."""
     if not (mark := COMMENT.match(line)):
@@ -218,7 +218,7 @@ def _delimited(lines: list[str], source: str, hints: Hints) -> tuple[Delimited, 
         first = 0
     return Delimited(lines[first:], first), separator
 
-
+# %% ../../nbs/hood/io/text.ipynb #85557091
 def _with_line_ends(lines: list[str], ends: list[str], starts: Ints) -> bytes:
     """The lines with their own `ends` inside a row, and with "\\n" between rows."""
     last = {*(starts - 2).tolist(), len(lines) - 1}
