@@ -58,28 +58,8 @@ def _cholesky(scatter: Rows) -> Floats:
     return scale[:, None] * np.linalg.cholesky(correlation)
 
 # %% ../../nbs/01_ellipsoids.ipynb #d4c59956
-class Ellipsoid:
-    """The points within Mahalanobis distance 1 of a centre. It never changes.
-
-    It has the methods of `Polytope`, but no vertices, facets or halfspaces. They take `points` of
-    shape `(m, d)`, or one point, and return shape `(m,)`. All of them use closed forms.
-
-    Parameters
-    ----------
-    center : array_like of shape (d,)
-    scatter : array_like of shape (d, d)
-        Symmetric and positive definite. Its eigenvalues are the squares of the semi-axes.
-
-    References
-    ----------
-    Nagy and Dvořák, "Illumination depth", Lemma 1.
-
-    Examples
-    --------
-    >>> ball = Ellipsoid([0, 0, 0], np.eye(3))
-    >>> ball.relative_illumination([[0, 0, 0], [2, 0, 0]])
-    array([1.   , 1.125])
-    """
+class EllipsoidBody:
+    """The convex body |L⁻¹ (x − μ)| ≤ 1."""
 
     def __init__(self, center: ArrayLike, scatter: ArrayLike | Rows) -> None:
         matrix = as_sample(scatter, "scatter")
@@ -148,19 +128,56 @@ class Ellipsoid:
     def excess(self, points: ArrayLike | Rows) -> Floats:
         """The relative illumination minus 1. It is above 0 outside, however near the point."""
         distance = self._distance(points, 1.0)
-        return np.maximum(g_excess(distance, self.dimension), 1e-300 * (distance > 1))
+        return np.where(distance > 1, np.maximum(g_excess(distance, self.dimension), 1e-300), 0.0)
 
     def gradient(self, points: ArrayLike | Rows) -> Floats:
         """The gradient of the relative illumination, of shape `(m, d)`. It is 0 inside."""
         rows = self._rows(points)
         distance = self._distance(rows, 1.0)
-        slope = g_prime(distance, self.dimension) * (distance > 1) / distance
+        slope = np.where(distance > 1, g_prime(distance, self.dimension) / distance, 0.0)
         return slope[:, None] * (rows.values - self._center) @ self._inverse.T @ self._inverse
 
     def support(self, directions: ArrayLike) -> Floats:
         """The largest value of `u @ x` in the ellipsoid, for each direction `u`."""
         units = self._rows(directions).values
         return units @ self._center + lengths(units @ self._factor)
+
+    def _rows(self, points: ArrayLike | Rows) -> Rows:
+        return as_points(points, self.dimension, self._names)
+
+    def _distance(self, points: ArrayLike | Rows, radius: float) -> Floats:
+        """The Mahalanobis distance of each point beyond `radius`, and `radius` for the others."""
+        values = self._rows(points).values
+        with np.errstate(over="ignore", invalid="ignore"):
+            distance = _mahalanobis(values, self._center, self._inverse)
+        distance[np.isnan(distance)] = np.inf
+        size = np.abs(self._center) + 4 * radius * np.sqrt(self._scatter.diagonal())
+        rounding = _EPS * (np.abs(self._inverse) @ size).sum()
+        return np.where(distance > radius + rounding, distance, radius)
+
+# %% ../../nbs/01_ellipsoids.ipynb #71c6c1a2
+class Ellipsoid(EllipsoidBody):
+    """The points within Mahalanobis distance 1 of a centre. It never changes.
+
+    It has the methods of `Polytope`, but no vertices, facets or halfspaces. They take `points` of
+    shape `(m, d)`, or one point, and return shape `(m,)`. All of them use closed forms.
+
+    Parameters
+    ----------
+    center : array_like of shape (d,)
+    scatter : array_like of shape (d, d)
+        Symmetric and positive definite. Its eigenvalues are the squares of the semi-axes.
+
+    References
+    ----------
+    Nagy and Dvořák, "Illumination depth", Lemma 1.
+
+    Examples
+    --------
+    >>> ball = Ellipsoid([0, 0, 0], np.eye(3))
+    >>> ball.relative_illumination([[0, 0, 0], [2, 0, 0]])
+    array([1.   , 1.125])
+    """
 
     def illumination_body(self, volume: float) -> "Ellipsoid":
         """The points that add at most `volume` to the ellipsoid: a larger copy of it."""
@@ -208,19 +225,6 @@ class Ellipsoid:
 
     def __repr__(self) -> str:
         return f"Ellipsoid(center={self._center.tolist()}, scatter={self._scatter.tolist()})"
-
-    def _rows(self, points: ArrayLike | Rows) -> Rows:
-        return as_points(points, self.dimension, self._names)
-
-    def _distance(self, points: ArrayLike | Rows, radius: float) -> Floats:
-        """The Mahalanobis distance of each point beyond `radius`, and `radius` for the others."""
-        values = self._rows(points).values
-        with np.errstate(over="ignore", invalid="ignore"):
-            distance = _mahalanobis(values, self._center, self._inverse)
-        distance[np.isnan(distance)] = np.inf
-        size = np.abs(self._center) + 4 * radius * np.sqrt(self._scatter.diagonal())
-        rounding = _EPS * (np.abs(self._inverse) @ size).sum()
-        return np.where(distance > radius + rounding, distance, radius)
 
     def _reach(self, volume: float) -> float:
         return float(g_excess_inverse(as_share(volume, self._log_volume), self.dimension))

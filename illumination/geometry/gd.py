@@ -227,7 +227,7 @@ def g_prime(t: ArrayLike, d: int) -> Floats:
     u = np.minimum(_apply(lambda s, _: _sine_squared(s), t, d, "t", 1), 1.0)
     return _far_slope(d) * u ** ((int(d) - 1) / 2)
 
-
+# %% ../../nbs/02_gd.ipynb #61f5cf37
 def g_excess_inverse(e: ArrayLike, d: int) -> Floats:
     """The Mahalanobis distance t at which ``g_excess(t, d)`` equals `e`.
 

@@ -6,9 +6,37 @@
 __all__ = ['hausdorff_distance']
 
 # %% ../../nbs/10_consistency.ipynb #1cd0e7e7
+import numpy as np
+from scipy.optimize import nnls
+from scipy.spatial import KDTree
+
+from .._checks import Floats
 from ._overhang import larger_overhang
+from ._whitening import lengths
 from .ellipsoid import Ellipsoid
 from .polytope import Polytope
+
+# %% ../../nbs/10_consistency.ipynb #e3c25595
+def _to_hull(offsets: Floats) -> float:
+    """The distance from the origin to the hull of these points."""
+    rows = np.vstack([offsets.T, np.ones(len(offsets))])
+    weights = nnls(rows, np.eye(len(rows))[-1], maxiter=1000 + 10 * len(offsets))[0]
+    return float(np.linalg.norm(weights @ offsets) / weights.sum())
+
+
+def _overhang(points: Floats, others: Floats, record: float) -> float:
+    """How far the farthest of `points` is from the hull of `others`, or `record` if larger."""
+    tree = KDTree(others)
+    nearest = tree.query(points)[0]  # the hull is no farther than its nearest vertex
+    for i in np.argsort(-nearest):
+        if nearest[i] <= record:
+            break
+        if len(others) > 500:  # nor than the hull of a few near vertices
+            few = others[tree.query(points[i], 24)[1]]
+            if _to_hull(few - points[i]) <= record:
+                continue
+        record = max(record, _to_hull(others - points[i]))
+    return record
 
 # %% ../../nbs/10_consistency.ipynb #0124277b
 def hausdorff_distance(first: Polytope | Ellipsoid, second: Polytope | Ellipsoid) -> float:
@@ -49,4 +77,11 @@ def hausdorff_distance(first: Polytope | Ellipsoid, second: Polytope | Ellipsoid
         raise ValueError(
             f"the bodies differ in their columns: {list(first.columns)} and {list(second.columns)}"
         )
-    return larger_overhang(first, second)
+    if isinstance(first, Ellipsoid):
+        return larger_overhang(first, second)
+    if isinstance(second, Ellipsoid):
+        return larger_overhang(second, first)
+    ours, theirs = first.vertices - first.centroid, second.vertices - first.centroid
+    size = max(lengths(ours).max(), lengths(theirs).max(), 1e-300)
+    ours, theirs = ours / size, theirs / size
+    return float(size * _overhang(theirs, ours, _overhang(ours, theirs, 0.0)))
