@@ -131,7 +131,7 @@ def hood_faults(path: Path) -> Iterator[str]:
             return
         if cell.role in ("library", "folded"):
             for name in bound_names(cell.text):
-                if is_jitted(scope.get(name)):  # type: ignore[no-untyped-call]
+                if name in scope and is_jitted(scope[name]):
                     scope[name] = getattr(exported, name)
 
 

@@ -57,3 +57,19 @@ def test_library_code_gets_its_imports_and_hidden_cells_see_everything(faults):
         "a = f(9)",
         "#| hide\nassert a == root(4)",
     )
+
+
+def test_a_failing_page_under_the_hood_fails_the_run_and_spoils_no_other(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[1] / ".ci")
+    pages = import_module("pages")
+    monkeypatch.setattr(pages, "start", lambda hood: None)
+    sources = {
+        "wrong": "import sys\nsys.spoiled = True\nassert False",
+        "dies": "import os\nos._exit(3)",
+    }
+    sources["right"] = "import sys\nassert not hasattr(sys, 'spoiled')"
+    for name, source in sources.items():
+        cell = {"cell_type": "code", "id": 0, "source": [source], "outputs": []}
+        (tmp_path / name).write_text(json.dumps({"cells": [cell]}))
+    monkeypatch.chdir(tmp_path)
+    assert pages.failures(list(sources), hood=True, workers=1) == ["wrong", "dies"]
