@@ -71,8 +71,9 @@ website:
             contents:
               - hood/checks.ipynb
               - hood/messages.ipynb
-              - hood/legacy.ipynb
+              - hood/state.ipynb
               - hood/archive.ipynb
+              - hood/legacy.ipynb
               - hood/geometry/whitening.ipynb
               - hood/compile.ipynb
               - hood/workers.ipynb
@@ -100,10 +101,13 @@ website:
               - hood/depth/dataset.ipynb
               - hood/depth/weights.ipynb
               - hood/depth/level.ipynb
-              - hood/depth/fit.ipynb
-              - hood/depth/chooser.ipynb
+              - hood/depth/options.ipynb
+              - hood/depth/fitted.ipynb
+              - hood/depth/planner.ipynb
+              - hood/depth/answers.ipynb
+              - hood/depth/group.ipynb
               - hood/depth/advice.ipynb
-              - hood/depth/stored.ipynb
+              - hood/depth/summary.ipynb
               - hood/depth/exact/lanes.ipynb
               - hood/depth/exact/cones.ipynb
               - hood/depth/exact/band.ipynb
@@ -118,7 +122,6 @@ website:
               - hood/depth/engine.ipynb
               - hood/depth/exact/engine.ipynb
               - hood/depth/cost.ipynb
-              - hood/depth/choice.ipynb
               - hood/depth/order.ipynb
           - section: Approximate depth
             contents:
@@ -131,6 +134,7 @@ website:
           - section: Models
             contents:
               - hood/models/base.ipynb
+              - hood/models/saved.ipynb
               - hood/depth/scatter_search.ipynb
               - hood/models/marginals.ipynb
               - hood/models/calibration.ipynb

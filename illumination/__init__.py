@@ -10,9 +10,9 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 from typing import Any as _Any
 
-from ._legacy import serve_old_modules as _serve_old_modules
+from ._legacy import install as _install_legacy
 
-_serve_old_modules()
+_install_legacy()
 
 _MODULES = {
     "_messages": "ApproximationWarning DataWarning FlatDataError InputError LevelError "

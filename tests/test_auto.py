@@ -14,7 +14,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import illumination as il
 from illumination._budget import Budget
-from illumination.depth import _advice, _chooser
+from illumination.depth import _planner
 from illumination.depth._dataset import Dataset
 from illumination.depth.exact import _cuts
 from illumination.depth.exact._counts import exact_counts
@@ -45,7 +45,7 @@ def test_whatever_the_budget_a_result_is_exact_or_says_that_it_is_not(work, monk
         part: caught(lambda job=job: job(il.Sample(X, method="exact")))[0]
         for part, job in jobs.items()
     }
-    monkeypatch.setattr(_chooser, "allowance", lambda *job: work)
+    monkeypatch.setattr(_planner, "allowance", lambda *job: work)
     together = il.Sample(X, n_jobs=2)
     for part, job in jobs.items():
         found, said = caught(lambda job=job: job(il.Sample(X, n_jobs=1)))
@@ -74,8 +74,8 @@ def test_a_point_that_exceeds_its_own_limit_gets_a_labelled_bound(monkeypatch):
     X = gaussian(200, 4)
     sample, points = il.Sample(X), np.array([[0.0, 0, 0, 0], [9, 9, 9, 9]])
     truth = sample.depth(points)
-    monkeypatch.setattr(_chooser, "allowance", lambda *job: 1e6)
-    monkeypatch.setattr(_chooser, "central_seconds", lambda n, d: 0)
+    monkeypatch.setattr(_planner, "allowance", lambda *job: 1e6)
+    monkeypatch.setattr(_planner, "central_seconds", lambda n, d: 0)
     with pytest.warns(il.ApproximationWarning, match="for 1 of the points"):
         both = sample.depth(points)
     assert (both >= truth).all() and both[1] == 0 and not sample.exact["depths"]
@@ -87,7 +87,7 @@ def test_a_point_that_exceeds_its_own_limit_gets_a_labelled_bound(monkeypatch):
 
 def test_a_hopeless_exact_job_is_refused_at_its_first_point(monkeypatch):
     searched, counted = [], Exact.counted
-    monkeypatch.setattr(_chooser, "allowance", lambda *job: 1e7)
+    monkeypatch.setattr(_planner, "allowance", lambda *job: 1e7)
     monkeypatch.setattr(Exact, "counted", lambda *job: searched.extend(job[1]) or counted(*job))
     for m in (50, 500):
         with pytest.raises(il.TooLargeError):
@@ -98,14 +98,13 @@ def test_a_hopeless_exact_job_is_refused_at_its_first_point(monkeypatch):
 def test_a_huge_query_set_keeps_its_method_and_says_how_long(monkeypatch):
     X, points = gaussian(80, 4), gaussian(3000, 4)
     expected = il.halfspace_depth(points[:50], X)
-    monkeypatch.setattr(_advice, "PATIENCE", 1e-3)
-    monkeypatch.setattr("illumination.depth.exact._engine.PATIENCE", 1e-3)
+    monkeypatch.setattr(_planner, "PRICES", _planner.PRICES._replace(patience=1e-3, long_wait=2e-3))
     with pytest.warns(il.DataWarning, match="3,000 points will take about"):
         assert_array_equal(il.halfspace_depth(points, X)[:50], expected)
 
 
 def test_the_warning_does_not_wait_for_a_slow_point(monkeypatch):
-    monkeypatch.setattr("illumination.depth.exact._engine._TRIAL_OF_A_POINT", 10**8)
+    monkeypatch.setattr(_planner, "PRICES", _planner.PRICES._replace(point_trial=0.1))
     monkeypatch.setattr(Exact, "_search", None)  # nothing but the trial may run
     counted, finished = Exact.counted, []
     monkeypatch.setattr(Exact, "counted", lambda *job: finished.append(counted(*job)))
@@ -171,8 +170,9 @@ def test_few_rows_for_the_columns():
     sample = il.Sample(X, method="approximate")
     with pytest.warns(il.DataWarning, match="62 different rows are too few for 60 columns"):
         assert sample.max_depth() == 2 / 62  # at least n / (d + 1), and at most (n − d + 2) / 2
-    with pytest.warns(il.LevelWarning):
-        assert (sample.illumination_depth()[:, 1] == 1).all()
+    values, said = caught(sample.illumination_depth)
+    assert (values[:, 1] == 1).all()
+    assert [type(message) for message in said] == [il.DataWarning, il.LevelWarning]
 
 
 @pytest.mark.filterwarnings("ignore::illumination.DataWarning")

@@ -22,8 +22,8 @@ import illumination as il
 
 PACKAGE = Path(il.__file__).parent
 LAYERS = [
-    *["_legacy", "_messages", "_checks", "_budget", "_compile", "_workers", "_archive"],
-    *["geometry", "depth", "models", "plot", "widgets", "io", "cli", "_reproduce"],
+    *["_messages", "_checks", "_budget", "_compile", "_workers", "_state", "_archive"],
+    *["geometry", "depth", "models", "plot", "widgets", "io", "cli", "_reproduce", "_legacy"],
 ]
 
 

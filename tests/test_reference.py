@@ -273,7 +273,7 @@ def test_saved_and_pickled(d, options, tmp_path):
         {"coverage": 95},
         {"coverage": 1},
         {"confidence": 0},
-        {"alpha": "robust"},
+        {"alpha": "deep"},
         {"alpha": 0.7},
         {"calibration": "full"},
         {"log": "z"},

@@ -87,7 +87,7 @@ def test_foreign_newer_and_oversized_files_are_named(saved):
         with pytest.raises(ValueError, match="not a saved fit"):
             il.load(other)
     header = json.loads(np.load(saved)["header.json"])
-    for change in ({"version": 2}, {"kind": "Future"}):
+    for change in ({"version": 3}, {"kind": "Future"}):
         with pytest.raises(ValueError, match="newer release"):
             il.load(rewritten(saved, {"header.json": json.dumps(header | change)}))
     with pytest.raises(ValueError, match="raise max_bytes"):
@@ -104,7 +104,9 @@ def test_no_array_of_the_wrong_shape_or_type_gets_through(saved):
     assert len(arrays) > 20
     for name, array in arrays.items():
         for bad in (
-            np.concatenate([array, array], axis=-1) if "places" not in name else array + 1,
+            {"places": array + 1, "unproved": np.array([12])}.get(
+                name, np.concatenate([array, array], axis=-1)
+            ),
             array.astype(object),
             array.astype("f4"),
         ):

@@ -3,7 +3,7 @@
 import numpy as np
 import oracles
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import DISGUISES, disguises, gaussian
@@ -53,24 +53,24 @@ def test_counts_equal_exact_arithmetic_and_their_directions_attain_them(X, disgu
 @settings(max_examples=8)
 @given(tables((3, 4), {3: 150, 4: 40}))
 def test_counts_of_longer_tables_equal_exact_arithmetic(X):
-    if np.linalg.matrix_rank(X - X[0]) == X.shape[1]:
-        depth = il.halfspace_depth(X, X, **EXACT)
-        for i in 0, depth.argmax():
-            assert round(len(X) * depth[i]) == oracles.count_in_large_sample(X[i], X)
+    assume(np.linalg.matrix_rank(X - X[0]) == X.shape[1])
+    depth = il.halfspace_depth(X, X, **EXACT)
+    for i in 0, depth.argmax():
+        assert round(len(X) * depth[i]) == oracles.count_in_large_sample(X[i], X)
 
 
 @settings(max_examples=25)
 @given(tables((2, 3, 4), {2: 300, 3: 30, 4: 14}), st.floats(0.02, 0.3))
 def test_regions_and_their_levels_equal_exact_arithmetic(X, alpha):
-    if np.linalg.matrix_rank(X - X[0]) == X.shape[1]:
-        planes, k = oracles.all_planes(X), int(np.ceil(alpha * len(X)))
-        top = round(len(X) * il.max_depth(X, **EXACT))
-        assert oracles.region(planes, top) != "empty" == oracles.region(planes, top + 1)
-        if isinstance(expected := oracles.region(planes, k), str):
-            with pytest.raises(ValueError, match=expected):
-                il.central_region(X, k / len(X), **EXACT)
-        else:
-            assert_allclose(il.central_region(X, k / len(X), **EXACT).volume, expected.volume, 1e-8)
+    assume(np.linalg.matrix_rank(X - X[0]) == X.shape[1])
+    planes, k = oracles.all_planes(X), int(np.ceil(alpha * len(X)))
+    top = round(len(X) * il.max_depth(X, **EXACT))
+    assert oracles.region(planes, top) != "empty" == oracles.region(planes, top + 1)
+    if isinstance(expected := oracles.region(planes, k), str):
+        with pytest.raises(ValueError, match=expected):
+            il.central_region(X, k / len(X), **EXACT)
+    else:
+        assert_allclose(il.central_region(X, k / len(X), **EXACT).volume, expected.volume, 1e-8)
 
 
 @pytest.mark.parametrize("d", [2, 3, 4])

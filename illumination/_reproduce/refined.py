@@ -9,7 +9,7 @@ __all__ = ['RefinedDepth', 'best_threshold']
 import numpy as np
 
 from .._checks import Bools, Floats, Ints, as_rows
-from ..depth._choice import Options
+from ..depth._options import Options
 from ..geometry._whitening import lengths
 from ..models._tails import moment_estimate
 from ..models.extreme import hill_estimate
@@ -19,8 +19,8 @@ class RefinedDepth:
     """The refined depth in a sample whose median is inside the region at level `k`."""
 
     def __init__(self, X: Floats, k: int) -> None:
-        self.fit, self.k = Options("exact", n_jobs=1, progress=False).fit(X), k
-        self.median, self.region = self.fit.median(), self.fit.region(k)
+        self.fit, self.k = Options("exact", n_jobs=1, progress=False).sample(X), k
+        self.median, self.region = self.fit.median(), self.fit.region_at(k)
         radii, uncentred = (np.sort(lengths(Y))[::-1] for Y in (X - self.median, X))
         moment = 1 / abs(moment_estimate(radii, k))
         self.indices = np.array([hill_estimate(radii, k), hill_estimate(uncentred, k), moment])

@@ -86,7 +86,7 @@ def _written(
 
 def page(path: str) -> "View":
     """The explorer on the table that `run` has left."""
-    from illumination.depth._choice import Options
+    from illumination.depth._options import Options
     from illumination.widgets._explorer import Explorer
     from illumination.widgets._records import Records
 

@@ -22,7 +22,7 @@ from matplotlib.figure import Figure
 
 from .. import plot
 from ._steps import computing, method_keywords
-from ..depth._choice import Options
+from ..depth._options import Options
 from ..io._prepared import Group, Outcome, PreparedTable
 from ..io._summary import name_rows, summarise
 from ..io._table import counted, listed
@@ -119,7 +119,9 @@ def _in_panels(
 
 def _bagplots(args: argparse.Namespace, prepared: PreparedTable, figure: Figure) -> _Lines:
     fence, options = args.fence or "classical", Options(**method_keywords(args))
-    fitted = prepared.run(lambda group: fit_bag(options.fit(group.X, affine_hull=True), fence, 3))
+    fitted = prepared.run(
+        lambda group: fit_bag(options.sample(group.X, affine_hull=True), fence, 3)
+    )
     names = [prepared.table.lines[group.rows].tolist() for group in prepared.groups]
     if 1 < len(fitted) <= _MOST_OVERLAID:
         keys = [_name(group) for group in prepared.groups]

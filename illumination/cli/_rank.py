@@ -55,20 +55,20 @@ class _Ranking(NamedTuple):
 
 def _ranked(args: argparse.Namespace, group: "Group") -> _Ranking:
     from illumination.cli._steps import method_keywords
-    from illumination.depth._choice import Options
+    from illumination.depth._options import Options
     from illumination.depth.illumination import ranks_of
     from illumination.depth.regions import choose_level
 
     own = group.reference is None
     sample, what = (group.X, "X") if group.reference is None else (group.reference, "reference")
-    fit = Options(**method_keywords(args)).fit(sample, what, affine_hull=True)
+    fit = Options(**method_keywords(args)).sample(sample, what, affine_hull=True)
     k, rows = choose_level(fit, args.alpha or "robust", args.content), fit.data.query(group.X)
-    region = fit.region(k)  # a level that cannot work is refused before the depths are paid for
-    counts = fit.listed_counts[fit.data.places] if own else fit.counts(rows)
+    region = fit.region_at(k)  # a level that cannot work is refused before the depths are paid for
+    counts = fit.listed_counts()[fit.data.places] if own else fit.counts(rows)
     excess, ranks = ranks_of(fit, k, None if own else rows, args.ties)
     method = (
         "exact"
-        if fit.exact
+        if fit.all_exact
         else "exact depth, approximate illumination"
         if fit.exact_depths
         else "approximate"

@@ -49,8 +49,6 @@ class Dataset:
     `places` finds each of the user's rows in it. `distinct` leaves out the rows of weight 0.
     """
 
-    weighted = False  # whether the user gave weights other than 1
-
     def __init__(
         self,
         X: ArrayLike | Rows,
@@ -123,7 +121,7 @@ class Dataset:
         if self.n <= self.width and not (affine_hull and self.dimension):
             raise ValueError(
                 f"too few rows: {self.width} columns need at least {self.width + 1} samples, "
-                f"but {self.what} has {self.n} sample{'s' * (self.n > 1)}"
+                f"but {self.what} has {self.n} {'sample' if self.n == 1 else 'samples'}"
             )
         if not self.dimension:
             self.whitening.require_volume(self.what, " All its rows are the same.")

@@ -43,10 +43,6 @@ class Engine(ABC):
         """Counts of local points, directions with so many rows above, and which are proved."""
 
     @abstractmethod
-    def seconds(self, rows: Rows) -> float:
-        """About how long the depths of these points take on one thread."""
-
-    @abstractmethod
     def _block(self, m: int) -> int:
         """How many of `m` points to search in one piece."""
 

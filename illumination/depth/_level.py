@@ -30,8 +30,8 @@ def as_share(value: float, what: str) -> float:
 
 def as_level(alpha: float | str, content: float | None) -> tuple[float | None, float | None]:
     """Check both ways to ask for a level. At most one comes back; none means "robust"."""
-    if isinstance(alpha, str) and alpha != "robust":
-        raise ValueError(f"alpha must be a number or 'robust', not {alpha!r}")
+    if isinstance(alpha, str) and alpha not in ("robust", "auto"):
+        raise ValueError(f"alpha must be a number, 'robust' or 'auto', not {alpha!r}")
     share = None if isinstance(alpha, str) else as_share(alpha, "alpha")
     return (share, None) if content is None else (None, as_share(content, "content"))
 

@@ -15,7 +15,8 @@ from .._checks import Floats, Ints, Rows
 from .._messages import TooLargeError
 from .._workers import Workers
 from ._dataset import Dataset
-from ._fit import Fit
+from ._fitted import Fitted
+from ._planner import scatter_is_exact
 from .approximate._engine import DIRECTIONS
 from .approximate._quantiles import random_lines
 from .approximate._robust_axes import Axes, _shuffled_rows, robust_axes
@@ -205,20 +206,20 @@ def centred_axes(sample: Dataset, centre: Floats, rng: np.random.Generator) -> A
     return robust_axes(sample.whitened, rng)._replace(mean=local.points[0])
 
 
-def scatter_of(fit: Fit, centre: Floats) -> Scatter:
+def scatter_of(sample: Fitted, centre: Floats) -> Scatter:
     """The scatter median about a centre, of a sample whose rows are not all the same."""
-    sample, d = fit.data, fit.data.dimension
-    exact = d <= 2 and fit.expects_exact("median")
-    rng = np.random.default_rng(0 if exact else fit.seed)
-    origin, change, walls = centred_axes(sample, centre, rng)
-    rows = _shuffled_rows(sample.whitened, sample.n if exact else _MOST_ROWS, rng)
-    count = 32 if d == 2 else fit.n_directions or DIRECTIONS
+    data, d = sample.data, sample.data.dimension
+    exact = scatter_is_exact(sample.planner)
+    rng = np.random.default_rng(0 if exact else sample.seed)
+    origin, change, walls = centred_axes(data, centre, rng)
+    rows = _shuffled_rows(data.whitened, data.n if exact else _MOST_ROWS, rng)
+    count = 32 if d == 2 else sample.options.n_directions or DIRECTIONS
     if count * len(rows) > 250_000_000 and not exact:
         raise TooLargeError(f"{count:,} directions need over 2 GB: use fewer")
     lines = np.eye(1) if d == 1 else np.vstack([random_lines(count, d, rng), walls])
-    rounding = sample.whitened.rounding * float(np.linalg.norm(change, 2))
+    rounding = data.whitened.rounding * float(np.linalg.norm(change, 2))
     matrix, proved = deepest((rows - origin) @ change, rounding, lines, rng)
     factor = np.linalg.cholesky(matrix)
     return Scatter(
-        sample.whitening.about(origin).then(change @ np.linalg.inv(factor).T), exact and proved
+        data.whitening.about(origin).then(change @ np.linalg.inv(factor).T), exact and proved
     )

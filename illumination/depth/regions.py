@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 
 from .._checks import Floats, Ints
 from .._messages import LevelWarning, warn
-from ._choice import Options, Seed
-from ._fit import Fit
+from ._fitted import Fitted
 from ._level import as_level, as_share, ceiling, level_error
+from ._options import SEED, Options, Seed
 from ._region import Region
 
 # %% ../../nbs/07_regions.ipynb #31c2fec1
@@ -28,7 +28,7 @@ def central_region(
     affine_hull: bool = False,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> Region:
@@ -39,7 +39,7 @@ def central_region(
     X : array_like of shape (n, d)
     alpha : float or "robust"
         The depth level. If its region is empty or flat, the error names the largest level
-        that works. "robust" is Π / (1 + Π), for the maximum depth Π.
+        that works. "robust" is Π / (1 + Π), for the maximum depth Π. "auto" means the same here.
     content : float, optional
         In place of `alpha`, take the deepest region that holds this share of the rows.
         This level and the robust one step down, with a `LevelWarning`, if they have no volume.
@@ -55,10 +55,8 @@ def central_region(
     array([[2.],
            [5.]])
     """
-    fit = Options(method, n_directions, random_state, n_jobs, progress).fit(
-        X, affine_hull=affine_hull
-    )
-    return fit.region(choose_level(fit, alpha, content))
+    options = Options(method, n_directions, random_state, n_jobs, progress)
+    return options.sample(X, affine_hull=affine_hull).region(alpha, content)
 
 # %% ../../nbs/07_regions.ipynb #ccf0ae86
 def max_depth(
@@ -66,7 +64,7 @@ def max_depth(
     *,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> float:
@@ -80,8 +78,7 @@ def max_depth(
     >>> max_depth([[0, 0], [4, 0], [3, 3], [0, 4]])
     0.5
     """
-    fit = Options(method, n_directions, random_state, n_jobs, progress).fit(X)
-    return fit.deepest / fit.n
+    return Options(method, n_directions, random_state, n_jobs, progress).sample(X).max_depth()
 
 
 def halfspace_median(
@@ -89,7 +86,7 @@ def halfspace_median(
     *,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> Floats:
@@ -103,7 +100,7 @@ def halfspace_median(
     >>> halfspace_median([[0, 0], [4, 0], [3, 3], [0, 4]]).round(9)
     array([2., 2.])
     """
-    return Options(method, n_directions, random_state, n_jobs, progress).fit(X).median()
+    return Options(method, n_directions, random_state, n_jobs, progress).sample(X).median()
 
 # %% ../../nbs/07_regions.ipynb #a4c1f820
 def _content_level(counts: Ints, weights: Ints, content: float) -> int:
@@ -118,14 +115,16 @@ def _robust_level(deepest: int, n: int) -> int:
     return math.ceil(Fraction(n * deepest, n + deepest))
 
 # %% ../../nbs/07_regions.ipynb #8813e1f4
-def choose_level(fit: Fit, alpha: float | str = "robust", content: float | None = None) -> int:
+def choose_level(
+    sample: Fitted, alpha: float | str = "robust", content: float | None = None
+) -> int:
     """The level that the user's arguments ask for. An automatic one has volume."""
     share, content = as_level(alpha, content)
     if share is not None:
-        return ceiling(share, fit.n)
+        return ceiling(share, sample.n)
     if content is not None:
-        k = _content_level(fit.listed_counts, fit.data.weights, content)
-        if content < 1 and k <= fit.data.whitened.weights.min():
+        k = _content_level(sample.listed_counts(), sample.data.weights, content)
+        if content < 1 and k <= sample.data.whitened.weights.min():
             warn(
                 "too few rows are deep for {content=} {share:g}, so the region is the convex hull "
                 "of all rows, and one outlier can stretch it without limit. For a region that "
@@ -134,10 +133,10 @@ def choose_level(fit: Fit, alpha: float | str = "robust", content: float | None 
                 share=content,
                 level=k,
                 used_level=k,
-                n=fit.n,
+                n=sample.n,
             )
-        return fit.solid_level(k, f"the level for content {content:g}")
-    return fit.solid_level(_robust_level(fit.deepest, fit.n), "the robust level")
+        return sample.solid_level(k, f"the level for content {content:g}")
+    return sample.solid_level(_robust_level(sample.deepest, sample.n), "the robust level")
 
 # %% ../../nbs/07_regions.ipynb #f18e7d87
 def trimmed_mean(
@@ -146,7 +145,7 @@ def trimmed_mean(
     *,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> Floats:
@@ -160,10 +159,10 @@ def trimmed_mean(
     array([4.])
     """
     share = as_share(alpha, "alpha")
-    fit = Options(method, n_directions, random_state, n_jobs, progress).fit(X)
-    counts, weights, k = fit.listed_counts, fit.data.weights, ceiling(share, fit.n)
+    sample = Options(method, n_directions, random_state, n_jobs, progress).sample(X)
+    counts, weights, k = sample.listed_counts(), sample.data.weights, ceiling(share, sample.n)
     if not (kept := (counts >= k) & (weights > 0)).any():
         template = f"no row has depth {share:g}: the deepest has {{largest_level}}/{{n}}"
-        raise level_error(template, k, int(counts[weights > 0].max()), fit.n)
-    rows = fit.data.listed.values[kept]
+        raise level_error(template, k, int(counts[weights > 0].max()), sample.n)
+    rows = sample.data.listed.values[kept]
     return rows[0] + np.average(rows - rows[0], axis=0, weights=weights[kept])

@@ -6,36 +6,45 @@
 __all__ = ['Sample', 'load']
 
 # %% ../../nbs/09_sample.ipynb #f624a68e
-import html
-from collections.abc import Callable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._archive import FilePath, Record, read_archive, write_archive
-from .._checks import Floats, Ints, as_sample, row_labels
-from ._choice import HoldsFit, Options, Seed
-from ._dataset import Dataset
+from .._archive import FilePath, read_archive, write_archive
+from .._checks import Floats, Ints, Rows, row_labels
+from ._fitted import Fitted
+from ._options import ALL_CORES, AUTO, SEED, Options, Seed
+from ._planner import PARTS, Method, Planner
 from ._region import Region
-from ._stored import fit_tree, read_fit
-from ._weights import as_weights, whole_weights
-from .halfspace import depth_bounds, halfspace_depth
-from .illumination import illumination_depth, rank
-from .regions import central_region, halfspace_median, max_depth
+from ._summary import as_html, as_text, labels_to_store
+from .halfspace import count_bounds
+from .illumination import ranks_of, standard_errors
+from .regions import choose_level
+
+# %% ../../nbs/09_sample.ipynb #7afec456
+def _exact_parts(methods: list[Method], planner: Planner) -> dict[str, bool]:
+    """Whether each part is exact, from the methods of the answers so far."""
+    exact = {}
+    for part in PARTS:
+        own = [method for method in methods if method.part == part] or [planner.expected(part)]
+        exact[part] = all(method.exact for method in own)
+    return exact
 
 # %% ../../nbs/09_sample.ipynb #4303f91b
-class Sample(HoldsFit):
+class Sample(Fitted):
     """A table that is fitted once, and then answers many questions about depth.
 
-    Each result is computed on first use, and kept. Every function, plot and estimator that
-    takes a sample accepts a `Sample`, and then uses its keywords and its results. In the
-    methods, `points=None` means the sample's own rows.
+    Depths, medians and regions are computed on first use, and kept. Every function, plot and
+    estimator that takes a sample accepts a `Sample`, and then uses its keywords and its results.
+    In the methods, `points=None` means the sample's own rows.
 
     Parameters
     ----------
     X : array_like of shape (n, d)
-        An array, or a pandas, polars or Arrow table. It is copied.
+        An array, or a pandas, polars or Arrow table. It is copied. If it is a `Sample`, that
+        gives the weights and keywords that you do not give here.
     weights : array_like of shape (n,), optional
         Numbers of at least 0, such as counts or survey weights. Whole weights give the results
         of repeated rows. So do weights in whole ratios, such as 0.5 and 1.25. If those whole
@@ -44,7 +53,8 @@ class Sample(HoldsFit):
     affine_hull : bool
         As for `central_region`.
     method, n_directions, random_state, n_jobs, progress
-        As for `halfspace_depth`. "auto" chooses apart for the depths, the median and each region.
+        As for `halfspace_depth`. "auto" chooses separately for the depths, the median and each
+        region.
 
     Attributes
     ----------
@@ -70,27 +80,29 @@ class Sample(HoldsFit):
         weights: ArrayLike | None = None,
         *,
         affine_hull: bool = False,
-        method: str = "auto",
+        method: str = AUTO,
         n_directions: int | None = None,
-        random_state: Seed = 0,
-        n_jobs: int | None = -1,
+        random_state: Seed = SEED,
+        n_jobs: int | None = ALL_CORES,
         progress: bool | None = None,
     ) -> None:
-        rows = as_sample(X)
-        weights = X.weights if weights is None and isinstance(X, Sample) else weights
-        self._weights = None if weights is None else as_weights(weights, X, len(rows))
-        data = Dataset(rows, "X", None if self._weights is None else whole_weights(self._weights))
-        self._fit = Options(method, n_directions, random_state, n_jobs, progress).fit(data)
-        self.affine_hull, self.index = bool(affine_hull), row_labels(X, len(rows))
-        self._kept: dict[tuple[Any, ...], Any] = {}
+        options = Options(method, n_directions, random_state, n_jobs, progress)
+        if isinstance(X, Sample):
+            options, affine_hull = (
+                replace(X.options, **options.chosen()),
+                affine_hull or X.affine_hull,
+            )
+            weights = X.weights if weights is None else weights
+        self._read(X, options, "X", weights, bool(affine_hull))
+        self.index = row_labels(X, len(self))
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self._fit.data.places), self._fit.data.width
+        return len(self.data.places), self.data.width
 
     @property
     def columns(self) -> tuple[str, ...] | None:
-        return self._fit.data.whitening.names
+        return self.data.whitening.names
 
     @property
     def weights(self) -> Floats | None:
@@ -98,48 +110,93 @@ class Sample(HoldsFit):
 
     @property
     def exact(self) -> dict[str, bool]:
-        """Whether the "depths", the "median" and the "regions" are exact.
+        """Whether all the "depths", the "median" and the "regions" found so far are exact.
 
         For a part that is not yet computed, this is what the size of the sample leads us to
-        expect. The median stands for `max_depth` too. Each region also has its own `exact`.
+        expect. The median stands for `max_depth` too, and the regions include those that broke
+        the ties of a `rank`. Each region also has its own `exact`.
         """
-        fit = self._fit
-        found = {part: fit.expects_exact(part) for part in ("depths", "median", "regions")}
-        found["depths"] &= fit.known.exact.get("points", True)
-        found["median"] &= fit.known.exact.get("deepest", True)
-        if fit.known.regions:
-            found["regions"] = all(region.exact for region in fit.known.regions.values())
-        return found
+        return _exact_parts(list(self._answers.methods.values()), self.planner)
 
-    def depth(self, points: ArrayLike | None = None) -> Floats:
-        """The `halfspace_depth` of each point, of shape `(m,)`."""
-        return halfspace_depth(self if points is None else points, self)
+    @property
+    def methods(self) -> dict[str, str]:
+        """Each answer found so far, by name, with its method and the reason for it."""
+        return {name: str(method) for name, method in sorted(self._answers.methods.items())}
+
+    @overload
+    def depth(
+        self, points: ArrayLike | None = ..., *, return_direction: Literal[False] = ...
+    ) -> Floats: ...
+    @overload
+    def depth(
+        self, points: ArrayLike | None = ..., *, return_direction: Literal[True]
+    ) -> tuple[Floats, Floats]: ...
+    def depth(
+        self, points: ArrayLike | None = None, *, return_direction: bool = False
+    ) -> Floats | tuple[Floats, Floats]:
+        """The `halfspace_depth` of each point, of shape `(m,)`, and its direction if asked."""
+        call = self._in_call()
+        if return_direction:
+            counts, _, directions = call.search(self._rows(points), with_directions=True)
+            return counts / self.n, directions
+        if points is None:
+            return call.listed_counts()[self.data.places] / self.n
+        return call.counts(self._rows(points)) / self.n
 
     def depth_bounds(self, points: ArrayLike | None = None) -> tuple[Floats, Floats]:
         """Certain lower and upper bounds on each point's depth, as from `depth_bounds`."""
-        lower, upper = self._score(depth_bounds, points)
-        return lower, upper
+        lower, upper = count_bounds(self._in_call(), self._rows(points))
+        return lower / self.n, upper / self.n
 
     def region(self, alpha: float | str = "robust", content: float | None = None) -> Region:
         """The `central_region` at a level, or with a content."""
-        return central_region(self, alpha, content)
+        call = self._in_call()
+        return call.region_at(call._level(alpha, content))
 
     def median(self) -> Floats:
         """The `halfspace_median`, of shape `(d,)`."""
-        return halfspace_median(self)
+        return self._in_call()._median()
 
     def max_depth(self) -> float:
         """The greatest depth of any point, as from `max_depth`."""
-        return max_depth(self)
+        return self._in_call().deepest / self.n
 
+    @overload
+    def illumination_depth(
+        self,
+        points: ArrayLike | None = ...,
+        alpha: float | str = ...,
+        content: float | None = ...,
+        *,
+        return_error: Literal[False] = ...,
+    ) -> Floats: ...
+    @overload
+    def illumination_depth(
+        self,
+        points: ArrayLike | None = ...,
+        alpha: float | str = ...,
+        content: float | None = ...,
+        *,
+        return_error: Literal[True],
+    ) -> tuple[Floats, Floats]: ...
     def illumination_depth(
         self,
         points: ArrayLike | None = None,
         alpha: float | str = "robust",
         content: float | None = None,
-    ) -> Floats:
+        *,
+        return_error: bool = False,
+    ) -> Floats | tuple[Floats, Floats]:
         """Each point's depth and relative illumination, `(m, 2)`, as from `illumination_depth`."""
-        return self._score(illumination_depth, points, alpha, content)
+        call, rows = self._in_call(), self._rows(points)
+        k = call._level(alpha, content)
+        if points is None:
+            excess, counts = call.listed_excess(k), call.listed_counts()
+            values = np.column_stack([counts / self.n, 1 + excess])[self.data.places]
+        else:
+            excess, counts = call.excess(k, rows), call.counts(rows)
+            values = np.column_stack([counts / self.n, 1 + excess])
+        return (values, standard_errors(call, k, rows)) if return_error else values
 
     def rank(
         self,
@@ -153,7 +210,8 @@ class Sample(HoldsFit):
 
         Weights shape the centre. In the ranks, each row takes one place whatever its weight.
         """
-        return self._score(_rank_in, points, alpha, content, ties)
+        call, rows = self._in_call(), None if points is None else self._rows(points)
+        return ranks_of(call, call._level(alpha, content), rows, ties)[1]
 
     def save(self, path: FilePath, *, overwrite: bool = False) -> None:
         """Write the sample and its results so far to a file, which `load` reads.
@@ -161,84 +219,31 @@ class Sample(HoldsFit):
         The file holds all the rows, so share it only where you would share the table. It is
         plain arrays and JSON, with no pickle. An existing file is an error, unless `overwrite`.
         """
-        own = {"affine_hull": self.affine_hull, "index": _labels_to_store(self.index)}
-        write_archive(path, "Sample", fit_tree(self._fit, self._weights) | own, overwrite)
+        state = self.__state__() | {"index": labels_to_store(self.index)}
+        write_archive(path, "Sample", state, overwrite)
+
+    def _level(self, alpha: float | str, content: float | None) -> int:
+        self.data.require_volume(self.affine_hull)
+        return choose_level(self, alpha, content)
+
+    def _rows(self, points: ArrayLike | None) -> Rows:
+        return self.data.rows if points is None else self.data.query(points)
 
     def __len__(self) -> int:
         return self.shape[0]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.asarray(self.__rows__().values, dtype)
+        return np.asarray(self.data.rows.values, dtype)
 
     def __repr__(self) -> str:
-        parts = ", ".join(f"{part}={_METHODS[exact]!r}" for part, exact in self.exact.items())
-        weighted = "weighted=True, " * self._fit.data.weighted
-        return f"Sample(n={self.shape[0]}, d={self.shape[1]}, {weighted}{parts})"
+        return as_text(self.data, self.exact)
 
     def _repr_html_(self) -> str:
-        data, known, (n, d) = self._fit.data, self._fit.known, self.shape
-        levels = ", ".join(f"{region.alpha:.3g}" for _, region in sorted(known.regions.items()))
-        done = {
-            "depths": "computed" * (known.counts is not None),
-            "median": "computed" * (known.median is not None),
-            "regions": levels and f"computed at α = {levels}",
-        }
-        facts = {
-            "rows": f"{n:,}, of which {len(data.listed):,} differ"
-            + ", with weights" * data.weighted,
-            "columns": ", ".join(self.columns) if self.columns else str(d),
-            "the rows satisfy": "; ".join(data.whitening.describe_hull()),
-        }
-        for part, exact in self.exact.items():
-            facts[part] = f"{_METHODS[exact]}, {done[part] or 'not yet computed'}"
-        left = "style='text-align: left'"
-        lines = (
-            f"<tr><th {left}>{key}</th><td {left}>{html.escape(text)}</td></tr>"
-            for key, text in facts.items()
-            if text
-        )
-        return f"<table><tr><th colspan='2' {left}>Sample</th></tr>{''.join(lines)}</table>"
-
-    def _score(
-        self, function: Callable[..., Any], points: ArrayLike | None, *arguments: Any
-    ) -> Any:
-        """A function of points and this sample. Its result for the sample's own rows is kept."""
-        if points is not None:
-            return function(points, self, *arguments)
-        if (key := (function.__name__, *map(repr, arguments))) not in self._kept:
-            self._kept[key] = np.array(function(self, self, *arguments))
-        return self._kept[key].copy()
-
-
-_METHODS = {True: "exact", False: "approximate"}
-
-
-def _rank_in(
-    points: ArrayLike, sample: Sample, alpha: float | str, content: float | None, ties: str
-) -> Ints:
-    return rank(points, alpha, content, None if points is sample else sample, ties=ties)
-
-
-def _labels_to_store(index: Sequence[Any]) -> NDArray[Any] | None:
-    """Whole numbers stay so, and other labels become text. Positions need no storing."""
-    labels = np.asarray(index)
-    if labels.dtype.kind != "i":
-        return np.array([str(label) for label in index])
-    return None if np.array_equal(labels, np.arange(len(labels))) else labels.astype(np.int64)
-
-
-def _read_sample(record: Record) -> Sample:
-    sample = Sample.__new__(Sample)
-    sample._fit, sample._weights = read_fit(record)
-    sample.affine_hull, sample._kept = record.value("affine_hull", bool), {}
-    sample.index = (
-        record.array("index", "iU", "n").tolist() if record.has("index") else range(sample.shape[0])
-    )
-    return sample
+        return as_html(self.data, self._answers, self.exact)
 
 # %% ../../nbs/09_sample.ipynb #a890b3f4
 def load(path: FilePath, *, max_bytes: int = 2**31) -> Any:
-    """Read a file that the `save` method of a `Sample` or a `ReferenceRegion` wrote.
+    """Read a file that the `save` method of a `Sample` or an estimator wrote.
 
     The file holds no pickle, so loading it runs no code. A file that is damaged, of another
     kind, too large or from a newer release raises a `ValueError` that says so.
@@ -251,7 +256,7 @@ def load(path: FilePath, *, max_bytes: int = 2**31) -> Any:
 
     Returns
     -------
-    Sample or ReferenceRegion
+    Sample or estimator
         For a file from `illumination reference --by`, a dict with each group's `ReferenceRegion`.
 
     Examples
@@ -262,11 +267,4 @@ def load(path: FilePath, *, max_bytes: int = 2**31) -> Any:
     ...     load(f"{folder}/digits.npz").median()
     array([3.])
     """
-    return read_archive(path, _READERS, max_bytes)
-
-
-_READERS = {
-    "Sample": "illumination.depth.sample:_read_sample",
-    "ReferenceRegion": "illumination.models.reference:_read_reference",
-    "ReferenceGroups": "illumination.models.reference:_read_groups",
-}
+    return read_archive(path, max_bytes)

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, as_rows
-from .._messages import ApproximationWarning, PrecisionWarning, error, warn
-from ._choice import Options, Seed
-from ._fit import Fit
+from .._messages import ApproximationWarning, PrecisionWarning, warn
+from ._fitted import Fitted
+from ._options import SEED, Options, Seed
+from ._planner import announce_scatter, scatter_is_exact
 from ._scatter_search import centred_axes, scatter_of, worst
 from .approximate._engine import DIRECTIONS
 from .approximate._quantiles import random_lines
@@ -23,23 +24,16 @@ from ..geometry._whitening import Whitening, lengths
 # %% ../../nbs/12_scatter.ipynb #08b1c7eb
 def _start(
     X: ArrayLike, center: ArrayLike | None, affine_hull: bool, options: Options
-) -> tuple[Fit, Floats]:
-    """The fit and the centre."""
-    fit = options.fit(X, affine_hull=affine_hull, refuse_weights="scatter depth")
-    sample = fit.data
-    if sample.dimension > 2:
-        limit = f"scatter depth is exact in one or two dimensions, and X has {sample.dimension}"
-        if fit.method == "exact":
-            raise error(limit + ": pass {method=approximate}")
-        if fit.method == "auto":
-            advice = "Pass {method=approximate} to accept that in silence"
-            warn(f"{limit}, so the result is approximate. {advice}", ApproximationWarning)
+) -> tuple[Fitted, Floats]:
+    """The sample and the centre."""
+    sample = options.sample(X, affine_hull=affine_hull, refuse_weights="scatter depth")
+    announce_scatter(sample.planner)
     if center is None:
-        return fit, fit.median()
-    given = sample.query(center).values
+        return sample, sample.median()
+    given = sample.data.query(center).values
     if len(given) != 1:
         raise ValueError(f"center must be one point, not {len(given)}")
-    return fit, given[0]
+    return sample, given[0]
 
 # %% ../../nbs/12_scatter.ipynb #6dec6b80
 def _warn_if_blurred(matrix: Floats, spacing: float, whitening: Whitening) -> None:
@@ -97,7 +91,7 @@ def scatter_depth(
     affine_hull: bool = False,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> float | Floats:
@@ -137,26 +131,26 @@ def scatter_depth(
     >>> scatter_depth([[[1.0]], [[6.0]], [[400.0]]], [-10, -3, -2, -1.5, 1.5, 2, 3, 10])
     array([0. , 0.5, 0. ])
     """
-    fit, centre = _start(
+    sample, centre = _start(
         X, center, affine_hull, Options(method, n_directions, random_state, n_jobs, progress)
     )
-    sample, rng = fit.data, np.random.default_rng([fit.seed, 1])
-    origin, change, walls = centred_axes(sample, centre, rng)
-    round_ = sample.whitening.about(origin).then(change)
-    count = fit.n_directions or DIRECTIONS
-    lines = random_lines(count, sample.dimension, rng)
+    data, rng = sample.data, np.random.default_rng([sample.seed, 1])
+    origin, change, walls = centred_axes(data, centre, rng)
+    round_ = data.whitening.about(origin).then(change)
+    count = sample.options.n_directions or DIRECTIONS
+    lines = random_lines(count, data.dimension, rng)
 
     def depth(matrix: Any) -> float:
         whitening = _whitened_by(matrix, round_)
-        points, slack, _ = whitening.local(sample.distinct)
-        rows, rounding = points.repeat(sample.whitened.weights, axis=0), float(np.median(slack))
+        points, slack, _ = whitening.local(data.distinct)
+        rows, rounding = points.repeat(data.whitened.weights, axis=0), float(np.median(slack))
         # Spread directions evenly as the rows see them, as S sees them, and along S's axes.
         stretch = round_.basis @ whitening.matrix
         theirs = np.vstack([lines, walls]) @ np.linalg.inv(stretch).T
         tries = np.vstack([theirs / lengths(theirs)[:, None], lines, np.linalg.svd(stretch)[2]])
-        search = np.random.default_rng([fit.seed, 2])
-        steps = int(min(count / 20, 1000 * count / sample.n)) + 1
-        return worst(rows, min(rounding, 1e-3), tries, steps, search, fit.workers)[0] / sample.n
+        search = np.random.default_rng([sample.seed, 2])
+        steps = int(min(count / 20, 1000 * count / data.n)) + 1
+        return worst(rows, min(rounding, 1e-3), tries, steps, search, sample.workers)[0] / data.n
 
     try:
         stacked = np.ndim(S) == 3
@@ -164,7 +158,7 @@ def scatter_depth(
         raise ValueError("the rows of S differ in length") from None
     return np.array([depth(matrix) for matrix in np.asarray(S)]) if stacked else depth(S)
 
-
+# %% ../../nbs/12_scatter.ipynb #ee3afe57
 def scatter_median(
     X: ArrayLike,
     *,
@@ -172,7 +166,7 @@ def scatter_median(
     affine_hull: bool = False,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> Floats:
@@ -210,11 +204,11 @@ def scatter_median(
     >>> scatter_median([1, 2, 4, 7, 1000]).round(9)
     array([[9.]])
     """
-    fit, centre = _start(
+    sample, centre = _start(
         X, center, affine_hull, Options(method, n_directions, random_state, n_jobs, progress)
     )
-    whitening, exact = scatter_of(fit, centre)
-    if fit.expects_exact("median") and whitening.dimension <= 2 and not exact:
+    whitening, exact = scatter_of(sample, centre)
+    if scatter_is_exact(sample.planner) and not exact:
         warn("ties in X left it unproved that no matrix is deeper", ApproximationWarning)
     size = lengths(whitening.basis.T)
     if ((size > 1e150) | ((size > 0) & (size < 1e-150))).any():

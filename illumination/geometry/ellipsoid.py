@@ -14,6 +14,7 @@ from scipy.linalg import solve_triangular
 from scipy.special import betainccinv
 
 from .._checks import Bools, Floats, Rows, as_points, as_rows, as_sample
+from .._state import Record, State, Stored
 from illumination.geometry._body import (
     as_cut,
     as_excess,
@@ -58,8 +59,10 @@ def _cholesky(scatter: Rows) -> Floats:
     return scale[:, None] * np.linalg.cholesky(correlation)
 
 # %% ../../nbs/01_ellipsoids.ipynb #d4c59956
-class EllipsoidBody:
+class EllipsoidBody(Stored):
     """The convex body |L⁻¹ (x − μ)| ≤ 1."""
+
+    __covered__ = ("_center", "_scatter", "_names", "_factor", "_inverse", "_log_volume")
 
     def __init__(self, center: ArrayLike, scatter: ArrayLike | Rows) -> None:
         matrix = as_sample(scatter, "scatter")
@@ -70,8 +73,26 @@ class EllipsoidBody:
         self._names = matrix.names or middle.names
         self._center = as_points(middle, d, self._names).values[0].copy()
         self._scatter = matrix.values / 2 + matrix.values.T / 2
+        self._measure()
+
+    def _measure(self) -> None:
+        d = len(self._center)
         self._inverse = solve_triangular(self._factor, np.eye(d), lower=True)
         self._log_volume = log_ball(d) + float(np.log(self._factor.diagonal()).sum())
+
+    def __state__(self) -> State:
+        own = {"center": self._center, "scatter": self._scatter, "factor": self._factor}
+        return own | {"names": self._names}
+
+    def __restore__(self, record: Record) -> None:
+        self._center, self._names = (
+            record.array("center", "f", "d"),
+            record.value("names", list, None),
+        )
+        self._scatter, self._factor = (
+            record.array(k, "f", "d", "d") for k in ("scatter", "factor")
+        )
+        self._measure()
 
     @property
     def dimension(self) -> int:

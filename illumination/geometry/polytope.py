@@ -6,14 +6,12 @@
 __all__ = ['Polytope']
 
 # %% ../../nbs/03_polytopes.ipynb #e3ef9af6
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Bools, Floats, Rows, as_points, as_rows, as_sample
 from .._compile import kernel
-from .._legacy import current
+from .._state import Record, State, Stored
 from .._workers import Workers
 from illumination.geometry._body import (
     as_cut,
@@ -34,6 +32,7 @@ from illumination.geometry._polyhedron import (
     polyhedron_of_halfspaces,
     polyhedron_of_points,
 )
+from ._stored import read_facets, read_frame, read_polyhedron, whitening_state
 from ._whitening import Whitening, fit_whitening, lengths
 
 # %% ../../nbs/03_polytopes.ipynb #e400be67
@@ -58,8 +57,17 @@ def _in_blocks(points: Floats, normals: Floats, shares: Floats) -> Floats:
     return excess
 
 
-class FacetBody:
+class FacetBody(Stored):
     """The convex body `normals @ (z - centre) <= 1`, with `z` in whitened coordinates."""
+
+    __covered__: tuple[str, ...] = (
+        "_whitening",
+        "_centre",
+        "_tolerance",
+        "_normals",
+        "_shares",
+        "_log_volume",
+    )
 
     def __init__(
         self,
@@ -74,8 +82,21 @@ class FacetBody:
         self._normals, self._shares = np.ascontiguousarray(normals), shares
         self._log_volume = log_volume + whitening.log_volume
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(current(state))
+    def __state__(self) -> State:
+        return {
+            "whitening": whitening_state(self._whitening),
+            "centre": self._centre,
+            "tolerance": float(self._tolerance),
+            "normals": self._normals,
+            "shares": self._shares,
+            "log_volume": float(self._log_volume),
+        }
+
+    def __restore__(self, record: Record) -> None:
+        whitening, centre, tolerance = read_frame(record)
+        normals, shares = read_facets(record, "shares")
+        FacetBody.__init__(self, whitening, centre, normals, shares, 0.0, tolerance)
+        self._log_volume = record.value("log_volume", float)
 
     @property
     def dimension(self) -> int:
@@ -194,6 +215,8 @@ class Polytope(FacetBody):
     array([4., 6.])
     """
 
+    __covered__: tuple[str, ...] = ("_polyhedron", "_centroid", "_vertices", "_corners")
+
     def __init__(
         self,
         whitening: Whitening,
@@ -221,6 +244,17 @@ class Polytope(FacetBody):
             mirrored = self.dimension == 2 and np.linalg.slogdet(whitening.matrix)[0] < 0
             order = np.argsort(np.arctan2(-y if mirrored else y, x))
         self._corners, self._vertices = polyhedron.corners[order], self._vertices[order]
+
+    def __state__(self) -> State:
+        state = super().__state__() | self._polyhedron._asdict() | {"vertices": self._vertices}
+        del state["shares"], state["log_volume"]  # they follow from the cones
+        return state
+
+    def __restore__(self, record: Record) -> None:
+        whitening, centre, tolerance = read_frame(record)
+        Polytope.__init__(self, whitening, centre, read_polyhedron(record), tolerance)
+        if record.has("vertices"):  # they may be the user's own points, to the last digit
+            self._vertices = record.array("vertices", "f", "corners", "d")
 
     @staticmethod
     def from_points(points: ArrayLike) -> "Polytope":

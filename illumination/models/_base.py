@@ -9,17 +9,16 @@ __all__ = ['Estimator', 'RegionEstimator']
 from typing import Any
 
 import numpy as np
-from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._checks import Rows, as_frame, as_rows, as_sample
-from .._legacy import current
-from ..depth._choice import HoldsFit, Options, Seed
-from ..depth._fit import Fit
+from ..depth._options import SEED, Options, Seed
 from ..depth.regions import choose_level
+from ..depth.sample import Sample
+from ._saved import SavedEstimator
 
 # %% ../../nbs/hood/models/base.ipynb #9c22958f
-class Estimator(BaseEstimator):
+class Estimator(SavedEstimator):
     """A subclass's constructor stores the five keywords that every function shares."""
 
     method: str
@@ -28,14 +27,12 @@ class Estimator(BaseEstimator):
     n_jobs: int | None
     progress: bool | None
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(current(state))
-
     def _options(self) -> Options:
-        """The five keywords."""
-        return Options(
-            self.method, self.n_directions, self.random_state, self.n_jobs, self.progress
+        """The five keywords. As always in scikit-learn, a default value counts as not chosen."""
+        seed = (
+            SEED if self.random_state == 0 and type(self.random_state) is int else self.random_state
         )
+        return Options(self.method, self.n_directions, seed, self.n_jobs, self.progress)
 
     def _fit_rows(self, X: Any) -> Rows:
         """Check a sample, and record `n_features_in_` and `feature_names_in_`."""
@@ -68,20 +65,26 @@ class Estimator(BaseEstimator):
 class RegionEstimator(Estimator):
     """An estimator that rests on one central region."""
 
+    __covered__: tuple[str, ...] = ("region_", "alpha_", "exact_", "_metric")
     alpha: float | str
     content: float | None
     affine_hull: bool
 
-    def _fit_region(self, X: Any) -> tuple[Fit, int]:
-        """The sample's fit, and a level whose region is built."""
+    def _fit_region(self, X: Any) -> tuple[Sample, int]:
+        """The sample, and a level whose region is built."""
         self.__dict__.pop("_metric", None)  # a fit that fails must not leave half of the last one
         rows, name = self._fit_rows(X), type(self).__name__
-        sample = X if isinstance(X, HoldsFit) else rows
-        fit = self._options().fit(sample, affine_hull=bool(self.affine_hull), refuse_weights=name)
-        k = choose_level(fit, self.alpha, self.content)
-        self.region_ = fit.region(k)
-        self.alpha_, self.exact_ = k / fit.n, fit.exact_depths and self.region_.exact
-        return fit, k
+        table = X if isinstance(X, Sample) else rows
+        sample = self._options().sample(
+            table, affine_hull=bool(self.affine_hull), refuse_weights=name
+        )
+        k = choose_level(sample, self.alpha, self.content)
+        self._set_region(sample, k)
+        return sample, k
+
+    def _set_region(self, sample: Sample, k: int) -> None:
+        self.region_ = sample.region_at(k)
+        self.alpha_, self.exact_ = k / sample.n, sample.exact_depths and self.region_.exact
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_metric")

@@ -17,8 +17,8 @@ from scipy.special import fdtrc, fdtri
 
 from .._checks import Floats, as_rows
 from .._workers import Workers
-from ..depth._choice import Options
-from ..depth._fit import Fit
+from ..depth._group import simulation_directions, simulation_options
+from ..depth.sample import Sample
 from ._marginals import Normal
 from .elliptical import RobustDistance
 
@@ -43,23 +43,18 @@ class Plan(NamedTuple):
     seed: int
 
     @classmethod
-    def like(cls, fit: Fit, k: int, new: bool, samples: int | None) -> "Plan":
+    def like(cls, fit: Sample, k: int, new: bool, samples: int | None) -> "Plan":
         n, d = min(fit.n, _ROWS), fit.data.dimension
-        exact = fit.region(k).exact and n <= {1: _ROWS, 2: 2000, 3: 300}.get(d, 0)
-        directions = min(
-            100 if d <= 4 else max(400, 25 * d),
-            _ROWS if fit.region(k).exact else fit.approximate.n_directions,
-        )
+        directions = simulation_directions(fit, k, n)
         samples = samples or min(math.ceil(_ROWS / n), 120 if d <= 3 else 50)
-        return cls(n, d, -(-k * n // fit.n), None if exact else directions, new, samples, fit.seed)
+        return cls(n, d, -(-k * n // fit.n), directions, new, samples, fit.seed)
 
 
 def _ratios(plan: Plan, index: int) -> Floats:
     """The ratios that one normal sample gives."""
     rng = np.random.default_rng(np.random.SeedSequence(plan.seed, spawn_key=(1, index)))
     rows = as_rows(rng.standard_normal((plan.n, plan.d)))
-    method = "approximate" if plan.directions else "exact"
-    fit = Options(method, plan.directions, rng, 1, False).fit(rows)
+    fit = simulation_options(plan.directions, rng).sample(rows)
     metric = RobustDistance(fit, fit.solid_below(plan.k), Normal())
     distances = metric.distance(rows)
     scale = usual(metric, distances)

@@ -10,23 +10,23 @@ import numpy as np
 
 from .._checks import Floats
 from .._messages import warn
-from ..depth._fit import Fit
 from ..depth._region import Region
+from ..depth.sample import Sample
 from ..geometry._local import body_distances
 from ..geometry._whitening import lengths
 
 # %% ../../nbs/hood/models/tails.ipynb #4253eff8
-def radii(fit: Fit, center: Floats, region: Region | None) -> Floats:
+def radii(sample: Sample, center: Floats, region: Region | None) -> Floats:
     """The rows' distances from `center` that are not zero, largest first.
 
     They are measured in the norm of `region`, or in the Euclidean one if there is none.
     """
-    rows = fit.data.listed
+    rows = sample.data.listed
     if region is None:
         found = lengths(rows.values - center)
     else:
         found = body_distances(region, rows, center)
-    found = found[fit.data.places]
+    found = found[sample.data.places]
     return np.sort(found[found > 0])[::-1]
 
 # %% ../../nbs/hood/models/tails.ipynb #448a5f51

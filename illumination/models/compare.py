@@ -16,11 +16,11 @@ from scipy.special import chdtrc
 
 from .._checks import Floats, Ints, Rows, as_count, as_points, as_sample
 from .._messages import error, warn
-from ..depth._choice import Options, Seed
-from ..depth._fit import Fit
+from ..depth._options import SEED, Options, Seed
 from ..depth.illumination import ranks_of
 from ..depth.regions import choose_level
-from ._groups import groups, inherited, without_labels
+from ..depth.sample import Sample
+from ._groups import groups, without_labels
 from illumination.models._permutation import (
     invariant_order,
     least_p_value,
@@ -30,9 +30,9 @@ from illumination.models._permutation import (
 )
 
 # %% ../../nbs/19_compare.ipynb #9f211f64
-def _gradients(fit: Fit, k: int) -> Floats:
+def _gradients(fit: Sample, k: int) -> Floats:
     """The gradient of each row's illumination of the region at level `k`, in whitened units."""
-    region, rows = fit.region(k), fit.data.listed
+    region, rows = fit.region_at(k), fit.data.listed
     # Many rows lie on the plane of a facet, where the gradient jumps. Take its outer value.
     step = (1e-6 + 10 * fit.data.whitened.rounding) * (rows.values - region.facets.center)
     gradients = region.gradient(Rows(rows.values + step, np.full_like(rows.spacing, 2.0**-52)))
@@ -201,15 +201,15 @@ def _sums(scores: Floats, codes: Ints) -> Floats:
     return sums
 
 
-def _centred(rows: Rows, codes: Ints, options: Options) -> Fit:
+def _centred(rows: Rows, codes: Ints, options: Options) -> Sample:
     """The pooled fit, with every sample moved so that its median is at one point."""
-    fits = [options.fit(rows[codes == j]) for j in range(codes.max() + 1)]
+    fits = [options.sample(rows[codes == j]) for j in range(codes.max() + 1)]
     medians = np.array([fit.median() for fit in fits])
     moved = rows.values + (medians.mean(axis=0) - medians)[codes]
-    return options.fit(Rows(moved, rows.spacing, rows.names), "the pooled sample")
+    return options.sample(Rows(moved, rows.spacing, rows.names), "the pooled sample")
 
 
-def _warn_of_a_shift(fit: Fit, k: int, codes: Ints) -> None:
+def _warn_of_a_shift(fit: Sample, k: int, codes: Ints) -> None:
     """A shifted sample lies far from the pooled centre, as a wide one does."""
     scores, sizes = standardised(_gradients(fit, k)), np.bincount(codes)
     if chdtrc(scores.shape[1] * (len(sizes) - 1), _statistic(_sums(scores, codes), sizes)) < 1e-3:
@@ -231,7 +231,7 @@ def compare(
     affine_hull: bool = False,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> Comparison:
@@ -284,9 +284,9 @@ def compare(
     count = None if n_resamples is None else as_count(n_resamples, "n_resamples")
     table, codes, names = _pooled(samples, by, names)
     options = Options(method, n_directions, random_state, n_jobs, progress)
-    options, affine_hull = inherited(options, affine_hull, samples, "compare")
+    options, affine_hull = options.inherited(samples, affine_hull, "compare")
     sizes = np.bincount(codes)
-    fit = options.fit(table, "the pooled sample", refuse_weights="compare")
+    fit = options.sample(table, "the pooled sample", refuse_weights="compare")
     _check_sizes(sizes, names, fit.data.dimension if affine_hull else fit.data.width)
     if center:
         fit = _centred(fit.data.rows, codes, options)
@@ -334,6 +334,6 @@ def compare(
         mean_ranks=mean_ranks[:, 0] if shifts is None else mean_ranks,
         null_distribution=null[:, 0],
         alpha=k / fit.n,
-        exact=fit.exact,
+        exact=fit.all_exact,
         centered=bool(center),
     )

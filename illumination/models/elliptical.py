@@ -15,13 +15,21 @@ from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._checks import Floats, Rows
-from ..depth._choice import Seed
-from ..depth._fit import Fit
+from .._state import Record, State, restored
+from ..depth._options import Seed
 from ..depth._scatter_search import scatter_of
+from ..depth.sample import Sample
 from ..geometry._whitening import lengths
 from ..geometry.gd import g_excess_inverse
 from ._base import RegionEstimator
-from ._marginals import Empirical, Extreme, Given, Marginal, Normal
+from illumination.models._marginals import (
+    Empirical,
+    Extreme,
+    Given,
+    Marginal,
+    Normal,
+    read_marginal,
+)
 
 # %% ../../nbs/13_elliptical.ipynb #b483d70b
 def _m_alpha(depth: Floats, excess: Floats, q: float, d: int, marginal: Marginal) -> Floats:
@@ -37,42 +45,54 @@ def _m_alpha(depth: Floats, excess: Floats, q: float, d: int, marginal: Marginal
 class RobustDistance:
     """Distances and depths from the region at level `k`, under a marginal law."""
 
-    fit: Fit
+    sample: Sample
     k: int
     marginal: Marginal
+
+    def __state__(self) -> State:
+        """The sample, without its row labels, and the level."""
+        return {"sample": self.sample.__state__() | {"index": None}, "level": self.k}
+
+    @classmethod
+    def read(cls, record: Record, marginal: Marginal) -> "RobustDistance":
+        """The inverse of `__state__`. The fit has warned already, if it is approximate."""
+        sample = restored(Sample, record.part("sample")).for_call(announced=True)
+        return cls(sample, record.number("level", int, 1, sample.n), marginal)
 
     @property
     def radius(self) -> float:
         """The distance of the region's boundary."""
-        return float(self.marginal.reach(np.array(min(self.k, (self.fit.n - 1) / 2) / self.fit.n)))
+        n = self.sample.n
+        return float(self.marginal.reach(np.array(min(self.k, (n - 1) / 2) / n)))
 
     def _parts(self, rows: Rows) -> tuple[Floats, Floats]:
         """The depth of each row in the region, else 0; and each row's distance."""
-        fit = self.fit
-        excess, depth = fit.excess(self.k, rows), np.zeros(len(rows))
+        sample = self.sample
+        excess, depth = sample.excess(self.k, rows), np.zeros(len(rows))
         if (inside := excess == 0).any():  # the rest need no depth, which is the slow step
-            depth[inside] = np.maximum(fit.counts(rows[inside]), self.k) / fit.n
-        return depth, _m_alpha(depth, excess, self.radius, fit.data.dimension, self.marginal)
+            depth[inside] = np.maximum(sample.counts(rows[inside]), self.k) / sample.n
+        return depth, _m_alpha(depth, excess, self.radius, sample.data.dimension, self.marginal)
 
     def distance(self, rows: Rows) -> Floats:
         return self._parts(rows)[1]
 
     def depth(self, rows: Rows) -> Floats:
         depth, distance = self._parts(rows)
-        tail = np.minimum(self.marginal.tail(distance), self.k / self.fit.n)
+        tail = np.minimum(self.marginal.tail(distance), self.k / self.sample.n)
         if self.marginal.unbounded:  # too small for a double is still not zero
             tail = np.maximum(tail, np.finfo(float).tiny * np.isfinite(distance))
         return np.where(depth > 0, depth, tail)
 
 # %% ../../nbs/13_elliptical.ipynb #f4dae776
-def _estimated(kind: type[Empirical], fit: Fit) -> Marginal:
+def _estimated(kind: type[Empirical], sample: Sample) -> Marginal:
     """Whiten with the halfspace median and the scatter median, and estimate F from the radii."""
-    sample = fit.data
-    whitening, exact = scatter_of(fit, fit.median())
-    points, slack, _ = whitening.local(sample.distinct)
+    data = sample.data
+    whitening, exact = scatter_of(sample, sample.median())
+    points, slack, _ = whitening.local(data.distinct)
     radii = lengths(points)
     away = radii > min(10 * float(np.median(slack)), radii.max() / 2)
-    return kind(radii[away].repeat(sample.whitened.weights[away]), sample.dimension, exact)
+    exact = exact and sample.exact["median"]
+    return kind(radii[away].repeat(data.whitened.weights[away]), data.dimension, exact)
 
 
 class IlluminationDepth(TransformerMixin, RegionEstimator):
@@ -96,7 +116,7 @@ class IlluminationDepth(TransformerMixin, RegionEstimator):
         - A continuous distribution, such as ``scipy.stats.t(3)``, is centred on its median. If
           it is skewed, its two tails are averaged, with a warning.
     affine_hull : bool
-        Accept constant or dependent columns, and workers within their plane. Points off that
+        Accept constant or dependent columns, and work within their plane. Points off that
         plane have depth 0, and infinite illumination and distance.
     method, n_directions, random_state, n_jobs, progress
         As for `halfspace_depth`.
@@ -130,6 +150,7 @@ class IlluminationDepth(TransformerMixin, RegionEstimator):
     array([0.3  , 0.046])
     """
 
+    __covered__ = ("marginal_",)
     _metric: RobustDistance
 
     def __init__(
@@ -159,19 +180,27 @@ class IlluminationDepth(TransformerMixin, RegionEstimator):
         """Find the central region and the marginal law of `X`, of shape (n, d). `y` is ignored."""
         name = self.marginal if isinstance(self.marginal, str) else ""
         if kind := {"empirical": Empirical, "evt": Extreme}.get(name):
-            fit, k = self._fit_region(X)
-            self.marginal_ = _estimated(kind, fit)
+            sample, k = self._fit_region(X)
+            self.marginal_ = _estimated(kind, sample)
         else:
             self.marginal_ = Normal() if name == "normal" else Given(self.marginal)
-            fit, k = self._fit_region(X)
-        self._metric = RobustDistance(fit, k, self.marginal_)
+            sample, k = self._fit_region(X)
+        self._metric = RobustDistance(sample, k, self.marginal_)
         return self
+
+    def _fitted_state(self) -> State:
+        return self._metric.__state__() | {"marginal": self.marginal_.__state__()}
+
+    def _restore_fit(self, record: Record) -> None:
+        self.marginal_ = read_marginal(record.part("marginal"))
+        self._metric = RobustDistance.read(record, self.marginal_)
+        self._set_region(self._metric.sample, self._metric.k)
 
     def transform(self, X: ArrayLike) -> Floats:
         """D_α, of shape (m, 2): each row's halfspace depth, and its relative illumination."""
-        rows, fit = self._query_rows(X), self._metric.fit
-        excess = fit.excess(self.region_, rows)
-        return np.column_stack([fit.counts(rows) / fit.n, 1 + excess])
+        rows, sample = self._query_rows(X), self._metric.sample
+        excess = sample.excess(self.region_, rows)
+        return np.column_stack([sample.counts(rows) / sample.n, 1 + excess])
 
     def distance(self, X: ArrayLike) -> Floats:
         """M_α, of shape (m,): a robust Mahalanobis distance, not squared."""

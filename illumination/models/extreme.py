@@ -17,9 +17,9 @@ from scipy.special import gammaincinv
 
 from .._checks import Floats, Ints, as_count, as_number
 from .._messages import error, warn
-from ..depth._choice import Options, Seed
-from ..depth._fit import Fit
 from ..depth._level import as_share, level_error
+from ..depth._options import SEED, Options, Seed
+from ..depth.sample import Sample
 from ._grown import ExtremeRegion, with_vertices
 from ._misfit import misfits, remedy
 from ._tails import looks_heavy, radii, without_strays
@@ -59,12 +59,12 @@ def _as_tail_count(n_tail: Any, n: int) -> int | None:
     return int(n_tail)
 
 
-def _tail(fit: Fit, center: Floats, norm: str) -> Floats:
+def _tail(sample: Sample, center: Floats, norm: str) -> Floats:
     """The falling radii that Hill's estimator may use."""
-    k, region = _usual_count(fit.n), None
+    k, region = _usual_count(sample.n), None
     if norm == "region":
-        region = fit.region(fit.solid_below(k))
-    found = without_strays(radii(fit, center, region), k)
+        region = sample.region_at(sample.solid_below(k))
+    found = without_strays(radii(sample, center, region), k)
     if len(found) < 2:
         raise ValueError("a tail index needs at least 2 rows that are not at the median")
     return found
@@ -134,7 +134,7 @@ def tail_index(  # type: ignore[misc]
     affine_hull: bool = False,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> float | Floats | tuple[Any, Floats]:
@@ -174,14 +174,14 @@ def tail_index(  # type: ignore[misc]
     1.0
     """
     _check_norm(norm)
-    fit = Options(method, n_directions, random_state, n_jobs, progress).fit(
+    sample = Options(method, n_directions, random_state, n_jobs, progress).sample(
         X, affine_hull=affine_hull, refuse_weights="tail_index"
     )
     many = np.ndim(n_tail) > 0
     asked: Any = n_tail if many else [n_tail]
-    counts = [_as_tail_count(k, fit.n) for k in asked]
-    tail = _tail(fit, fit.median(), norm)
-    ks = [k or min(_usual_count(fit.n), len(tail) - 1) for k in counts]
+    counts = [_as_tail_count(k, sample.n) for k in asked]
+    tail = _tail(sample, sample.median(), norm)
+    ks = [k or min(_usual_count(sample.n), len(tail) - 1) for k in counts]
     _check_enough(tail, max(ks, default=0))
     used = np.array(ks, dtype=np.int64)
     index = hill_estimate(tail, used) if many else _index(tail, ks[0])
@@ -206,14 +206,14 @@ def _with_intervals(region: ExtremeRegion) -> ExtremeRegion:
     return replace(region, tail_index_interval=tuple(ends.tolist()), factor_interval=(least, most))
 
 
-def _checked(region: ExtremeRegion, fit: Fit) -> ExtremeRegion:
-    depth, found = misfits(region, fit.data.rows)
+def _checked(region: ExtremeRegion, sample: Sample) -> ExtremeRegion:
+    depth, found = misfits(region, sample.data.rows)
     if found:
         warn(
             "the {estimate} estimate does not fit the sample. At depth {depth:.2g}"
             + ", where the sample can tell," * (depth != region.alpha)
             + " it is {listed}. "
-            + remedy(region, fit.data.rows, len(found)),
+            + remedy(region, sample.data.rows, len(found)),
             estimate=region.estimate,
             depth=depth,
             misfits=found,
@@ -233,7 +233,7 @@ def extreme_region(
     affine_hull: bool = False,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> ExtremeRegion:
@@ -294,11 +294,11 @@ def extreme_region(
         raise ValueError(f"estimate must be 'illumination' or 'inflation', not {estimate!r}")
     if tail_index is not None and not as_number(tail_index, "tail_index") > 0:
         raise ValueError(f"tail_index must be above 0, not {tail_index!r}")
-    fit = Options(method, n_directions, random_state, n_jobs, progress).fit(
+    sample = Options(method, n_directions, random_state, n_jobs, progress).sample(
         X, affine_hull=affine_hull, refuse_weights="extreme_region"
     )
-    n, asked = fit.n, _as_tail_count(n_tail, fit.n)
-    k = asked or fit.solid_level(_usual_count(n), "the level for n_tail='auto'")
+    n, asked = sample.n, _as_tail_count(n_tail, sample.n)
+    k = asked or sample.solid_level(_usual_count(n), "the level for n_tail='auto'")
     if share > k / n * (1 + 1e-13):
         raise error(
             "{alpha=} = {share:g} is not extreme: it is above {n_tail=} / n = {level}/{n}. "
@@ -307,15 +307,15 @@ def extreme_region(
             level=k,
             n=n,
         )
-    if (solid := fit.solid_below(k)) < k:
+    if (solid := sample.solid_below(k)) < k:
         raise level_error(
             "the region at {n_tail=} = {level} has no volume: use {n_tail=} <= {largest_level}",
             k,
             solid,
             n,
         )
-    base, center = fit.region(k), fit.median()
-    index = float(tail_index or _index(_tail(fit, center, norm), k))
-    factor = _factor(k / n, share, index, float(np.abs(fit.data.whitening.basis).max()))
+    base, center = sample.region_at(k), sample.median()
+    index = float(tail_index or _index(_tail(sample, center, norm), k))
+    factor = _factor(k / n, share, index, float(np.abs(sample.data.whitening.basis).max()))
     region = ExtremeRegion(share, estimate, base, center, factor, index, k)
-    return with_vertices(_checked(region if tail_index else _with_intervals(region), fit))
+    return with_vertices(_checked(region if tail_index else _with_intervals(region), sample))

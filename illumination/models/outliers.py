@@ -17,9 +17,10 @@ from sklearn.metrics import accuracy_score
 
 from .._checks import Floats, Ints, Rows, as_count, as_number
 from .._messages import error, warn
-from ..depth._choice import Seed
-from ..depth._fit import Fit
+from .._state import Record, State
+from ..depth._options import Seed
 from ..depth._region import Region
+from ..depth.sample import Sample
 from ..geometry._whitening import Whitening, lengths
 from ..geometry.gd import g_excess_inverse
 from ..geometry.polytope import Polytope
@@ -67,7 +68,7 @@ def _cutoff_for_share(distances: Floats, share: float) -> float:
     return cutoff
 
 
-def _room_for_new_rows(fit: Fit, k: int, share: float) -> float:
+def _room_for_new_rows(fit: Sample, k: int, share: float) -> float:
     """How many times farther out the cut-off must lie for new rows than for the sample's own."""
     scores = own_and_new_cutoffs(fit, k, 1 - share)
     if np.isinf(scores[1]):
@@ -148,6 +149,8 @@ class IlluminationOutlierDetector(OutlierMixin, RegionEstimator):
     array([1])
     """
 
+    __covered__ = ("offset_", "location_", "_usual", "_chi", "_plan", "_null")
+
     def __init__(
         self,
         contamination: float | str = "auto",
@@ -201,6 +204,36 @@ class IlluminationOutlierDetector(OutlierMixin, RegionEstimator):
         self._metric = metric
         return self
 
+    def _fitted_state(self) -> State:
+        return self._metric.__state__() | {
+            "offset": float(self.offset_),
+            "location": self.location_,
+            "median_distance": self._usual,
+            "simulation": self._plan._asdict(),
+            "ratios": None if self._null is None else self._null.ratios,
+        }
+
+    def _restore_fit(self, record: Record) -> None:
+        self._metric, plan = RobustDistance.read(record, Normal()), record.part("simulation")
+        self._set_region(self._metric.sample, self._metric.k)
+        d = self._metric.sample.data.dimension
+        self.offset_ = record.number("offset", float, -math.inf, 0)
+        self.location_ = record.array("location", "f", "d")
+        self._usual = record.number("median_distance", float, 1e-300)
+        self._chi = float(np.sqrt(chdtri(d, 0.5)))
+        n, k, samples = (plan.number(name, int, 1) for name in ("n", "k", "samples"))
+        directions, seed = plan.value("directions", int, None), plan.number("seed", int, 0)
+        self._plan, self._null = (
+            Plan(n, d, k, directions, plan.value("new", bool), samples, seed),
+            None,
+        )
+        if record.has("ratios"):
+            ratios = record.array("ratios", "f", "ratios")
+            record.require(
+                len(ratios) and (np.diff(ratios) >= 0).all(), "the ratios are not in order"
+            )
+            self._null = Null(ratios, d)
+
     def _ratios(self, X: ArrayLike) -> Floats:
         rows = self._query_rows(X)
         return self._metric.distance(rows) / self._usual
@@ -246,7 +279,7 @@ class IlluminationOutlierDetector(OutlierMixin, RegionEstimator):
         With `affine_hull`, a column that follows from earlier ones gets no share, and a row off
         the plane blames the columns of the equation that it breaks, in equal parts.
         """
-        rows, fit = self._query_rows(X), self._metric.fit
+        rows, fit = self._query_rows(X), self._metric.sample
         excess = fit.excess(self.region_, rows)
         parts = (self.region_.gradient(rows) / _steepness(self.region_)) ** 2
         parts[excess == 0] = 0.0
@@ -261,5 +294,5 @@ def distances_and_p_values(
 ) -> tuple[Floats, Floats]:
     """`distance` and `p_values`, from one pass over the rows."""
     ratios = detector._ratios(X)
-    null = detector._null or simulated(detector._plan, detector._metric.fit.workers)
+    null = detector._null or simulated(detector._plan, detector._metric.sample.workers)
     return ratios * detector._chi, null.p_values(ratios)

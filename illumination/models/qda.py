@@ -7,7 +7,6 @@ __all__ = ['IlluminationQDA']
 
 # %% ../../nbs/16_classification.ipynb #904c73f0
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import cache, partial
 from typing import Any, Self
 
@@ -20,19 +19,20 @@ from sklearn.utils.validation import column_or_1d
 
 from .._checks import Floats, Ints, Rows, as_number, as_rows
 from .._messages import within
-from ..depth._choice import HoldsFit, Seed, alike, as_seed
-from ..depth._dataset import Dataset
-from ..depth._fit import Fit
+from .._state import Record, State
+from ..depth._group import one_method
 from ..depth._level import ceiling
+from ..depth._options import Options, Seed
 from ..depth.regions import choose_level
+from ..depth.sample import Sample
 from ._base import Estimator
-from ._laws import Law, as_law
+from ._laws import Law, as_law, read_law
 from .elliptical import RobustDistance
 
 # %% ../../nbs/16_classification.ipynb #9de8a25f
 def _log_density(metric: RobustDistance, law: Law, distances: Floats) -> Floats:
     """A class's log density at these distances, up to a constant that all classes share."""
-    d, region = metric.fit.data.dimension, metric.fit.region(metric.k)
+    d, region = metric.sample.data.dimension, metric.sample.region_at(metric.k)
     log_scale = region.log_volume - d * np.log(metric.radius)
     return law.log_density(np.minimum(distances, 1e300)) - log_scale
 
@@ -97,40 +97,43 @@ def _as_labels(y: Any, n: int) -> tuple[NDArray[Any], NDArray[Any]]:
 
 def _span(rows: Rows, affine_hull: bool) -> int:
     """The dimension that all the rows span, and so every class must."""
-    pooled = Dataset(rows)
+    pooled = Options().sample(rows).data
     if pooled.n <= pooled.width and not affine_hull:
         return pooled.width
     pooled.require_volume(affine_hull)
     return pooled.dimension
 
 
-def _samples(rows: Rows, classes: list[Any], places: Ints, affine_hull: bool) -> list[Dataset]:
+def _samples(
+    rows: Rows, classes: list[Any], places: Ints, options: Options, affine_hull: bool
+) -> list[Sample]:
     """Each class's rows. Densities can be compared only if all classes fill the same space."""
     samples, d = {}, 0
     for j in np.argsort(np.bincount(places), kind="stable"):
-        sample = samples[j] = Dataset(rows[places == j], f"class {classes[j]!r}")
-        if sample.dimension == sample.width:
+        samples[j] = options.sample(rows[places == j], f"class {classes[j]!r}")
+        data = samples[j].data
+        if data.dimension == data.width:
             continue
         d = d or _span(rows, affine_hull)
-        if sample.n <= d:
+        if data.n <= d:
             raise ValueError(
-                f"{sample.what} is too small: it has {sample.n} sample{'s' * (sample.n > 1)}, "
-                f"and each class needs at least {d + 1}"
+                f"{data.what} is too small: it has {data.n} "
+                f"{'sample' if data.n == 1 else 'samples'}, and each class needs at least {d + 1}"
             )
-        if sample.dimension < d:
-            sample.whitening.require_volume(sample.what, " Drop such columns, or that class.")
+        if data.dimension < d:
+            data.whitening.require_volume(data.what, " Drop such columns, or that class.")
     return [samples[j] for j in range(len(classes))]
 
 
-def _level(fit: Fit, alpha: float | str, usual: float) -> int:
+def _level(sample: Sample, alpha: float | str, share: float) -> int:
     """A class's level, whose region is then built."""
-    what = fit.data.what
+    what = sample.data.what
     if alpha == "auto":
-        k = fit.solid_level(ceiling(usual, fit.n), f"in {what}, the automatic level")
+        k = sample.solid_level(ceiling(share, sample.n), f"in {what}, the automatic level")
     else:
-        k = choose_level(fit, alpha)
+        k = choose_level(sample, alpha)
     try:
-        fit.region(k)
+        sample.region_at(k)
     except ValueError as error:
         raise within(what, error) from None
     return k
@@ -196,6 +199,11 @@ class IlluminationQDA(ClassifierMixin, Estimator):
     ['low', 'high']
     """
 
+    __covered__ = (
+        *("classes_", "priors_", "exact_", "regions_", "alpha_"),
+        *("_metrics", "_law", "_simplified"),
+    )
+
     def __init__(
         self,
         alpha: float | str = "auto",
@@ -228,25 +236,51 @@ class IlluminationQDA(ClassifierMixin, Estimator):
         if self.rule not in ("bayes", "simplified"):
             raise ValueError(f"rule must be 'bayes' or 'simplified', not {self.rule!r}")
         rows = self._fit_rows(X)
-        if isinstance(X, HoldsFit):  # the classes need fits of their own
-            self._options().fit(X, refuse_weights="IlluminationQDA")
+        options, affine_hull = self._options().inherited([X], self.affine_hull, "IlluminationQDA")
         classes, places = _as_labels(y, len(rows))
         priors = _as_priors(self.priors, classes.tolist(), np.bincount(places))
-        samples = _samples(rows, classes.tolist(), places, self.affine_hull)
-        d = samples[0].dimension
+        samples = _samples(rows, classes.tolist(), places, options, affine_hull)
+        d = samples[0].data.dimension
         law = law_in(d)
-        usual = (law if d <= 2 else law_in(2)).half_level
-        # An approximate region is a little too large, so all classes must share one method.
-        options = replace(self._options(), random_state=as_seed(self.random_state))
-        fits = [options.fit(sample, affine_hull=True) for sample in samples]
-        level = cache(partial(_level, alpha=alpha, usual=usual))
-        fits = alike(fits, lambda fit: fit.exact_depths and fit.region(level(fit)).exact)
-        metrics = [RobustDistance(fit, level(fit), law) for fit in fits]
-        self.classes_, self.priors_, self.exact_ = classes, priors, all(fit.exact for fit in fits)
-        self.regions_ = [metric.fit.region(metric.k) for metric in metrics]
-        self.alpha_ = np.array([region.alpha for region in self.regions_])
-        self._metrics, self._law, self._simplified = metrics, law, self.rule == "simplified"
+        level = cache(partial(_level, alpha=alpha, share=(law if d <= 2 else law_in(2)).half_level))
+        samples = one_method(samples, depths=True, level=level)
+        metrics = [RobustDistance(sample, level(sample), law) for sample in samples]
+        self.classes_, self.priors_, self._simplified = classes, priors, self.rule == "simplified"
+        self.exact_ = all(sample.all_exact for sample in samples)
+        self._set_regions(metrics, law)
         return self
+
+    def _set_regions(self, metrics: list[RobustDistance], law: Law) -> None:
+        self.regions_ = [metric.sample.region_at(metric.k) for metric in metrics]
+        self.alpha_ = np.array([region.alpha for region in self.regions_])
+        self._metrics, self._law = metrics, law
+
+    def _fitted_state(self) -> State:
+        return {
+            "classes": self.classes_.tolist(),
+            "class_type": self.classes_.dtype.str,
+            "priors": self.priors_,
+            "simplified": self._simplified,
+            "exact": self.exact_,
+            "law": self._law.__state__(),
+            "regions": [metric.__state__() for metric in self._metrics],
+        }
+
+    def _restore_fit(self, record: Record) -> None:
+        law, kind = read_law(record.part("law")), np.dtype(record.value("class_type", str))
+        record.require(
+            kind.kind in "biufOU" and kind.itemsize < 2**16, "the labels have no such type"
+        )
+        self.classes_ = np.array(record.value("classes", list), kind)
+        self.priors_ = record.array("priors", "f", len(self.classes_))
+        self._simplified, self.exact_ = (
+            record.value("simplified", bool),
+            record.value("exact", bool),
+        )
+        metrics = [RobustDistance.read(part, law) for part in record.parts("regions")]
+        record.require(self.classes_.shape == (len(metrics),), "a class has no region")
+        record.require((self.priors_ > 0).all(), "a prior is not positive")
+        self._set_regions(metrics, law)
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         """The most likely class of each row; of equally likely ones, the first."""
@@ -293,7 +327,7 @@ class IlluminationQDA(ClassifierMixin, Estimator):
         )
         if self._simplified:
             inside = np.any([region.excess(rows) == 0 for region in self.regions_], axis=0)
-            depths = [r.fit.counts(rows[inside]) / r.fit.n for r in self._metrics]
+            depths = [r.sample.counts(rows[inside]) / r.sample.n for r in self._metrics]
             scores[inside] = np.log(np.maximum(depths, 1e-300)).T
         return scores
 

@@ -7,9 +7,7 @@ __all__ = ['ReferenceRegion']
 
 # %% ../../nbs/18_reference.ipynb #565490b4
 import math
-import warnings
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -18,7 +16,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import OutlierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._archive import FilePath, Record, require, write_archive
+from .._archive import FilePath, write_archive
 from illumination._checks import (
     Bools,
     Floats,
@@ -29,34 +27,41 @@ from illumination._checks import (
     as_points,
     row_labels,
 )
-from .._messages import ApproximationWarning, DataWarning, error, warn
+from .._messages import collecting, error, warn
+from .._state import Record, State, restored
 from .._workers import Workers
-from ..depth._choice import HoldsFit, Seed, alike
-from ..depth._dataset import Dataset
-from ..depth._fit import Fit
-from ..depth._level import as_share, ceiling
-from ..depth._region import Region
-from ..depth._stored import read_region, region_tree
+from ..depth._group import region_group
+from ..depth._level import as_share
+from ..depth._options import Seed
+from ..depth._region import Region, read_region
+from ..depth.regions import choose_level
+from ..depth.sample import Sample
 from ..geometry._nested import NestedBodies
 from ._base import Estimator
 from ._cutoff import HeldOut, cutoff_rank, scores_needed
 from ._explanation import explanations
 from ._folds import Units
 from ._logs import Columns, log_columns, logged, unlogged
+from ._saved import plain_state
 
 # %% ../../nbs/18_reference.ipynb #d5e84b9a
 _FOLDS = 10
 
 
-def _fold_scores(whole: Fit, k: int, units: Units, fold: int) -> Floats:
-    """The scores of one fold's rows, on the region of the other folds."""
-    held = units.places % _FOLDS == fold
-    rest = _refit(whole, units.rows[~held], Workers())
-    if not rest.data.dimension:  # the other rows are all the same
-        return np.where((units.rows.values[held] == rest.data.distinct.values).all(1), 0.0, np.inf)
-    # Some folds round the level up and some down, so that on average it is the whole table's.
-    level = max(int(k * rest.n / whole.n + (fold + 0.5) / _FOLDS), 1)
-    return NestedBodies(rest.region(rest.solid_below(level))).scores(units.rows[held])
+def _held_out_scores(whole: Sample, k: int, units: Units, step_down: bool) -> tuple[Region, Floats]:
+    """The region of all rows, and each row's score on the region of the other folds, sorted."""
+    held, scores = [units.places % _FOLDS == fold for fold in range(_FOLDS)], []
+    with collecting():  # the whole table has given its warnings
+        rests = [whole.with_rows(units.rows[~own]) for own in held]
+    varied = [rest for rest in rests if rest.data.dimension]
+    region, *regions = region_group(whole, k, varied, step_down=step_down, note=_NOTE)
+    for own, rest in zip(held, rests, strict=True):
+        if rest.data.dimension:
+            scores.append(_sorted_scores(whole, regions.pop(0), units.rows[own]))
+        else:  # the other rows are all the same
+            same = (units.rows.values[own] == rest.data.distinct.values).all(1)
+            scores.append(np.where(same, 0.0, np.inf))
+    return region, np.sort(np.concatenate(scores))
 
 # %% ../../nbs/18_reference.ipynb #7b3b6ae4
 def _auto_level(n: int, d: int, coverage: float) -> float:
@@ -64,43 +69,21 @@ def _auto_level(n: int, d: int, coverage: float) -> float:
     return min(max(0.6 * (1 - coverage), 2 * d / n), 0.25)
 
 # %% ../../nbs/18_reference.ipynb #97f9b12b
-def _refit(fit: Fit, rows: Rows, workers: Workers | None = None) -> Fit:
-    """A fit of other rows, with the same keywords."""
-    return Fit(Dataset(rows), fit.method, fit.n_directions, fit.seed, workers or fit.workers)
+_NOTE = "The coverage holds all the same."
 
 
-def _central(fit: Fit, k: int, automatic: bool, times: int) -> tuple[Fit, int]:
-    """A fit whose method can build `times` regions, and a level whose region it has built."""
-    if fit.method == "auto" and not fit.expects_exact("regions", k, times):
-        warn(
-            "the central region is approximate: for {n:,} rows in {d} dimensions, the exact one "
-            "would take too long. The coverage holds all the same. Pass {method=approximate} to "
-            "accept that in silence",
-            ApproximationWarning,
-            n=len(fit.data.distinct),
-            d=fit.data.dimension,
-            parts=("regions",),
-        )
-        (fit,) = alike([fit], lambda _: False)
-    return fit, fit.solid_below(k) if automatic else k
+def _sorted_scores(fit: Sample, region: Region, rows: Rows) -> Floats:
+    return np.sort(fit.workers.over(NestedBodies(region).scores, rows, 5000, "scores"))
 
 
-def _sorted_scores(fit: Fit, k: int, rows: Rows) -> Floats:
-    return np.sort(fit.workers.over(NestedBodies(fit.region(k)).scores, rows, 5000, "scores"))
-
-
-def _cross_scores(fit: Fit, k: int, units: Units) -> tuple[Floats, Floats]:
-    """The rows' sorted scores on their own region, and when they are held out."""
-    method = "exact" if fit.region(k).exact else "approximate"
-    whole, folds = Fit(fit.data, method, fit.n_directions, fit.seed, fit.workers), []
-    with warnings.catch_warnings(), fit.workers.bar("calibration", _FOLDS, " folds") as advance:
-        warnings.simplefilter("ignore", DataWarning)  # the whole table has given them
-        for part in fit.workers.map(partial(_fold_scores, whole, k, units), range(_FOLDS)):
-            folds.append(part)
-            advance(1)
-    own = _sorted_scores(fit, k, units.rows)
+def _cross_scores(
+    fit: Sample, k: int, units: Units, step_down: bool
+) -> tuple[Region, Floats, Floats]:
+    """The region, and the rows' sorted scores on it and when they are held out."""
+    region, held_out = _held_out_scores(fit, k, units, step_down)
+    own = _sorted_scores(fit, region, units.rows)
     # On tied data, a fold's region can give a frequent row a lower score than the final one does.
-    return own, np.maximum(own, np.sort(np.concatenate(folds)))
+    return region, own, np.maximum(own, held_out)
 
 
 def _as_probability(value: Any, what: str) -> float:
@@ -123,9 +106,10 @@ class ReferenceRegion(OutlierMixin, Estimator):
         0.95 needs 19 rows, and 0.99 needs 99.
     confidence : float, optional
         Give a tolerance region: it holds at least `coverage`, with this probability.
-    alpha : float or "auto"
+    alpha : float, "auto" or "robust"
         The depth level of the central region that gives the shape. It does not change the
-        coverage. A deeper one resists bad rows better, and follows skew less.
+        coverage. A deeper one resists bad rows better, and follows skew less. "auto" is a
+        shallow level, and "robust" is as for `central_region`.
     calibration : "cross" or "split"
         "cross" uses every row for both the shape and the size; its coverage is measured, not
         proved. "split" uses half of the rows for each, and its coverage is proved.
@@ -177,6 +161,11 @@ class ReferenceRegion(OutlierMixin, Estimator):
     ['x1', 'too high']
     """
 
+    __covered__ = (
+        *("cutoff_", "significance_", "offset_", "n_calibration_", "extrapolated_", "region_"),
+        *("alpha_", "exact_", "log_", "location_", "_keywords", "_held"),
+    )
+
     def __init__(
         self,
         coverage: float = 0.95,
@@ -212,35 +201,38 @@ class ReferenceRegion(OutlierMixin, Estimator):
         coverage = self._promise()[0]
         rows = self._fit_rows(X.to_frame() if isinstance(X, pd.Series) else X)
         log = log_columns(self.log, rows)
-        sample = X if isinstance(X, HoldsFit) else rows
-        fit = self._options().fit(sample, refuse_weights="ReferenceRegion")
+        sample = X if isinstance(X, Sample) else rows
+        fit = self._options().sample(sample, refuse_weights="ReferenceRegion")
         if log.any():
-            fit = _refit(fit, logged(rows, log)[0])
-        fit.data.require_volume(self.affine_hull or (isinstance(X, HoldsFit) and X.affine_hull))
+            fit = fit.with_rows(logged(rows, log)[0])
+        fit.data.require_volume(self.affine_hull or fit.affine_hull)
         units, cross = Units.of(fit.data, fit.seed), self.calibration == "cross"
         held = cross | (units.places % 2 == 0)
         worth = units.worth(held)
         self._require_rows(fit.n, units, worth)
         if not cross or len(units.rows) < fit.n:
-            fit = _refit(fit, units.rows[cross | ~held])
+            fit = fit.with_rows(units.rows[cross | ~held])
             fit.data.require_volume(affine_hull=True)
 
         automatic = isinstance(self.alpha, str)
-        alpha = self.alpha if not automatic else _auto_level(fit.n, fit.data.dimension, coverage)
-        k = ceiling(as_share(alpha, "alpha"), fit.n)  # type: ignore[arg-type]
-        fit, k = _central(fit, k, automatic, 1 + _FOLDS * cross)
-        scores = (
-            _cross_scores(fit, k, units)[1] if cross else _sorted_scores(fit, k, units.rows[held])
+        alpha = (
+            _auto_level(fit.n, fit.data.dimension, coverage) if self.alpha == "auto" else self.alpha
         )
+        k = choose_level(fit, alpha)
+        if cross:
+            region, _, scores = _cross_scores(fit, k, units, automatic)
+        else:
+            (region,) = region_group(fit, k, step_down=automatic, note=_NOTE)
+            scores = _sorted_scores(fit, region, units.rows[held])
         scores = scores[-(-np.arange(1, worth + 1) * len(scores) // worth) - 1]
-        return self._set(fit.region(k), log, scores)
+        return self._set(region, log, scores)
 
     def _promise(self) -> tuple[float, float | None]:
         """Check the keywords, and give the coverage and the confidence."""
         if self.calibration not in ("cross", "split"):
             raise ValueError(f"calibration must be 'cross' or 'split', not {self.calibration!r}")
-        if isinstance(self.alpha, str) and self.alpha != "auto":
-            raise ValueError(f"alpha must be a number or 'auto', not {self.alpha!r}")
+        if isinstance(self.alpha, str) and self.alpha not in ("auto", "robust"):
+            raise ValueError(f"alpha must be a number, 'auto' or 'robust', not {self.alpha!r}")
         if not isinstance(self.extrapolate, bool | np.bool_):
             raise ValueError(f"extrapolate must be True or False, not {self.extrapolate!r}")
         sure = None if self.confidence is None else _as_probability(self.confidence, "confidence")
@@ -356,13 +348,29 @@ class ReferenceRegion(OutlierMixin, Estimator):
         """1 for each row inside, and −1 for each row outside."""
         return np.where(self.decision_function(X) < 0, -1, 1)
 
-    def save(self, path: FilePath, *, overwrite: bool = False) -> None:
-        """Write the fitted region to a file, which `load` reads.
+    def _fitted_state(self) -> State:
+        state, scores = dict(self._keywords), self._held.scores
+        if not isinstance(state["random_state"], int | np.integer):
+            state["random_state"] = None
+        return state | {
+            "log": self.log_.astype(np.int64),
+            "region": self.region_.__state__(),
+            "scores": scores[np.isfinite(scores)],
+            "n_scores": len(scores),
+        }
 
-        The file holds the central region and the held-out scores, not the table. It is plain
-        arrays and JSON, with no pickle. An existing file is an error, unless `overwrite`.
-        """
-        write_archive(path, "ReferenceRegion", _tree(self), overwrite)
+    def _restore_fit(self, record: Record) -> None:
+        region = read_region(record.part("region"))
+        log = record.array("log", "i", region.dimension) != 0
+        scores, n = record.array("scores", "f", "scores"), record.value("n_scores", int)
+        record.require(
+            0 < len(scores) <= n <= 1000 * len(scores), "the number of scores is out of range"
+        )
+        record.require((np.diff(scores, prepend=0) >= 0).all(), "the scores are not in order")
+        now = {key: getattr(self, key) for key in _KEYWORDS}  # `set_params` may have changed them
+        self.__dict__.update({key: record.value(key, *_KEYWORDS[key]) for key in _KEYWORDS})
+        self._set(region, log, np.append(scores, np.full(n - len(scores), np.inf)))
+        self.__dict__.update(now)
 
 # %% ../../nbs/18_reference.ipynb #606e2b57
 def new_rows(reference: ReferenceRegion, X: Any) -> Rows:
@@ -407,10 +415,10 @@ def new_labels(X: Any, rows: Rows) -> Any:
     return row_labels(X, len(rows))
 
 
-def own_and_new_cutoffs(fit: Fit, k: int, coverage: float) -> Floats:
+def own_and_new_cutoffs(fit: Sample, k: int, coverage: float) -> Floats:
     """The scores that cover this share of a sample's own rows, and of new rows, at level `k`."""
-    (fit,) = alike([fit], lambda each: each.expects_exact("regions", k, 1 + _FOLDS))
-    own, new = _cross_scores(fit, fit.solid_below(k), Units.of(fit.data, fit.seed))
+    with collecting():
+        _, own, new = _cross_scores(fit, k, Units.of(fit.data, fit.seed), True)
     rank = min(cutoff_rank(len(new), coverage, None), len(new))
     return np.array([np.quantile(own, coverage), new[rank - 1]])
 
@@ -428,35 +436,6 @@ _KEYWORDS: dict[str, tuple[type | None, ...]] = {
 }
 
 
-def _tree(reference: ReferenceRegion) -> dict[str, Any]:
-    check_is_fitted(reference)
-    tree, scores = dict(reference._keywords), reference._held.scores
-    if not isinstance(tree["random_state"], int | np.integer):
-        tree["random_state"] = None
-    return tree | {
-        "log": reference.log_.astype(np.int64),
-        "region": region_tree(reference.region_),
-        "scores": scores[np.isfinite(scores)],
-        "n_scores": len(scores),
-    }
-
-
-def _read_reference(record: Record) -> ReferenceRegion:
-    region = read_region(record.part("region"))
-    log = record.array("log", "i", region.dimension) != 0
-    scores, n = record.array("scores", "f", "scores"), record.value("n_scores", int)
-    require(0 < len(scores) <= n <= 1000 * len(scores), "the number of scores is out of range")
-    require((np.diff(scores, prepend=0) >= 0).all(), "the scores are not in order")
-    reference = ReferenceRegion(**{key: record.value(key, *_KEYWORDS[key]) for key in _KEYWORDS})
-    reference.log = [
-        region.columns[j] if region.columns else j for j in np.flatnonzero(log).tolist()
-    ] or None
-    reference.n_features_in_ = region.dimension
-    if region.columns:
-        reference.feature_names_in_ = np.array(region.columns, object)
-    return reference._set(region, log, np.append(scores, np.full(n - len(scores), np.inf)))
-
-
 class Groups(dict[str | tuple[str, ...], ReferenceRegion]):
     """A reference for each value of the columns `by`. With several columns, a key is a tuple."""
 
@@ -468,17 +447,16 @@ class Groups(dict[str | tuple[str, ...], ReferenceRegion]):
         return {key if isinstance(key, tuple) else (key,): each for key, each in self.items()}
 
     def save(self, path: FilePath, *, overwrite: bool = False) -> None:
-        trees = [{"key": key, **_tree(each)} for key, each in self.by_key().items()]
-        write_archive(path, "ReferenceGroups", {"by": self.by, "groups": trees}, overwrite)
+        groups = [{"key": key, **plain_state(each)} for key, each in self.by_key().items()]
+        write_archive(path, "ReferenceGroups", {"by": self.by, "groups": groups}, overwrite)
 
-
-def _read_groups(record: Record) -> Groups:
-    by, parts = record.value("by", list), record.parts("groups")
-    keys = [tuple(part.value("key", list)) for part in parts]
-    require(
-        by and all([type(text) for text in texts] == [str] * len(by) for texts in [by, *keys]),
-        "the names of the groups do not fit",
-    )
-    groups = Groups(by, dict(zip(keys, map(_read_reference, parts), strict=True)))
-    require(len({each.region_.columns for each in groups.values()}) == 1, "the groups disagree")
-    return groups
+    def __restore__(self, record: Record) -> None:
+        by, parts = record.value("by", list), record.parts("groups")
+        keys = [tuple(part.value("key", list)) for part in parts]
+        record.require(
+            by and all([type(text) for text in texts] == [str] * len(by) for texts in [by, *keys]),
+            "the names of the groups do not fit",
+        )
+        found = [restored(ReferenceRegion, part) for part in parts]
+        record.require(len({each.region_.columns for each in found}) == 1, "the groups disagree")
+        Groups.__init__(self, by, dict(zip(keys, found, strict=True)))

@@ -15,12 +15,11 @@ from matplotlib.colors import is_color_like, to_hex
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, Ints, Rows, as_count, as_number, row_labels
-from ..depth._choice import Options, Seed
-from ..depth._fit import Fit
+from ..depth._options import SEED, Options, Seed
 from ..depth._region import Region
-from ..depth.regions import choose_level
+from ..depth.sample import Sample
 from ..geometry.polytope import Polytope
-from ..models._groups import groups, inherited, without_labels
+from ..models._groups import groups, without_labels
 from ..models._grown import grown
 from illumination.plot._axes import (
     INK,
@@ -49,14 +48,14 @@ class Bag(NamedTuple):
     outliers: Ints  # the most illuminated first
 
 
-def fit_bag(fit: Fit, fence: str, factor: float) -> Bag:
+def fit_bag(sample: Sample, fence: str, factor: float) -> Bag:
     if fence not in ("classical", "illumination"):
         raise ValueError(f"fence must be 'classical' or 'illumination', not {fence!r}")
     if not 1 <= as_number(factor, "factor") <= 1e6:
         raise ValueError(f"factor must lie between 1 and 1e6, not {factor!r}")
-    bag, median = fit.region(choose_level(fit, content=0.5)), fit.median()
+    bag, median = sample.region(content=0.5), sample.median()
     wire = grown(bag, median, factor, "inflation" if fence == "classical" else fence)
-    rows = fit.data.rows
+    rows = sample.data.rows
     outliers = np.flatnonzero(wire.excess(rows) > 0)
     order = np.argsort(-bag.excess(rows[outliers]), kind="stable")
     return Bag(rows, bag, median, wire, outliers[order])
@@ -140,7 +139,7 @@ def bagplot(
     affine_hull: bool = False,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> Axes:
@@ -193,10 +192,10 @@ def bagplot(
     colors = _as_colors(color, list(members))
     options, bags = Options(method, n_directions, random_state, n_jobs, progress), {}
     if by is not None:
-        options, affine_hull = inherited(options, affine_hull, [X], "a bagplot by groups")
+        options, affine_hull = options.inherited([X], affine_hull, "a bagplot by groups")
     for key, own in members.items():
-        sample, what = (table, "X") if key is None else (rows[own], f"group {key!r}")
-        bags[key] = fit_bag(options.fit(sample, what, affine_hull=affine_hull), fence, factor)
+        part, what = (table, "X") if key is None else (rows[own], f"group {key!r}")
+        bags[key] = fit_bag(options.sample(part, what, affine_hull=affine_hull), fence, factor)
     names = np.asarray(row_labels(table, len(rows)), dtype=object)
     return draw_bags(
         ax, bags, [names[own].tolist() for own in members.values()], fence, most, colors

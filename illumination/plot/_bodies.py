@@ -16,7 +16,7 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, as_points
-from ..depth._choice import Options, Seed
+from ..depth._options import SEED, Options, Seed
 from ..depth.regions import choose_level
 from ..geometry._local import faces, horizon, lit_chain
 from ..geometry.ellipsoid import Ellipsoid
@@ -172,7 +172,7 @@ def region(
     affine_hull: bool = False,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> Axes:
@@ -198,11 +198,11 @@ def region(
     '3d'
     """
     rows = columns(X, "a picture of a region", 2, 3)
-    fit = Options(method, n_directions, random_state, n_jobs, progress).fit(
+    sample = Options(method, n_directions, random_state, n_jobs, progress).sample(
         X, affine_hull=affine_hull
     )
-    k, values, near = choose_level(fit, alpha, content), rows.values, bulk(rows.values)
-    shape = with_corners(fit.region(k))
+    k, values, near = choose_level(sample, alpha, content), rows.values, bulk(rows.values)
+    shape = with_corners(sample.region_at(k))
     ax, box = axes(ax, shape.dimension, rows.names), Box.around(values[near])
     if shape.dimension == 2:
         _draw(ax, shape, box, BLUE, None)
@@ -216,4 +216,4 @@ def region(
         ax.scatter(x, y, zs=z, s=size, color=GREY, lw=0, rasterized=len(values) > 5000)
         if not near.all():
             ax.plot(*values[~near].clip(*box).T, ">", color=RED, label="beyond the frame")
-    return finish(ax, Level(k / fit.n, content), fit.exact)
+    return finish(ax, Level(k / sample.n, content), sample.all_exact)

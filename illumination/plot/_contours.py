@@ -15,10 +15,10 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, as_rows
-from ..depth._choice import Options, Seed
-from ..depth._fit import Fit
 from ..depth._level import as_share, ceiling
+from ..depth._options import SEED, Options, Seed
 from ..depth.regions import choose_level
+from ..depth.sample import Sample
 from ..geometry.polytope import Polytope
 from illumination.plot._axes import (
     BLUE,
@@ -40,10 +40,10 @@ from ._shapes import Box, bulk, outline, with_corners
 _PLATE = {"boxstyle": "round,pad=0.12", "facecolor": "white", "linewidth": 0, "alpha": 0.9}
 
 
-def _depth_levels(fit: Fit, k: int, depths: Any) -> list[int]:
+def _depth_levels(sample: Sample, k: int, depths: Any) -> list[int]:
     if depths is None:
-        return sorted({round(level) for level in np.linspace(k, fit.deepest_solid, 5)[:4]})
-    asked = [ceiling(as_share(depth, "depths"), fit.n) for depth in np.ravel(depths)]
+        return sorted({round(level) for level in np.linspace(k, sample.deepest_solid, 5)[:4]})
+    asked = [ceiling(as_share(depth, "depths"), sample.n) for depth in np.ravel(depths)]
     return sorted({k, *asked})
 
 
@@ -59,11 +59,11 @@ def _light_levels(excess: Floats, illuminations: ArrayLike | None) -> list[float
     return [float(f"{tick:.12g}") for tick in ticks if 1 + 1e-9 < tick <= top * (1 + 1e-9)]
 
 
-def _content_levels(fit: Fit, contents: Any) -> dict[int, str]:
+def _content_levels(sample: Sample, contents: Any) -> dict[int, str]:
     """The level of each content, and its label. Contents that share a region share a label."""
     asked: dict[int, list[float]] = {}
     for share in sorted({as_share(content, "contents") for content in np.ravel(contents)}):
-        asked.setdefault(choose_level(fit, content=share), []).append(share)
+        asked.setdefault(choose_level(sample, content=share), []).append(share)
     return {k: ", ".join(map(percent, shares)) for k, shares in asked.items()}
 
 
@@ -102,7 +102,7 @@ def contours(
     affine_hull: bool = False,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> Axes:
@@ -139,18 +139,18 @@ def contours(
     rows = columns(X, "a contour plot", 2)
     if content is not None and np.ndim(content):
         raise ValueError("content is one number: for several, use contents")
-    sample, what = (X, "X") if reference is None else (reference, "reference")
-    fit = Options(method, n_directions, random_state, n_jobs, progress).fit(
-        sample, what, affine_hull=affine_hull
+    table, what = (X, "X") if reference is None else (reference, "reference")
+    sample = Options(method, n_directions, random_state, n_jobs, progress).sample(
+        table, what, affine_hull=affine_hull
     )
-    rows = fit.data.query(rows)
-    held = {} if contents is None else _content_levels(fit, contents)
+    rows = sample.data.query(rows)
+    held = {} if contents is None else _content_levels(sample, contents)
     only_contents = bool(held) and (alpha, content) == ("robust", None) and illuminations is None
-    k = min(held) if only_contents else choose_level(fit, alpha, content)
-    near, region, median = bulk(rows.values), with_corners(fit.region(k)), fit.median()
-    levels = _depth_levels(fit, k, [] if held and depths is None else depths)
-    inner = {j: with_corners(fit.region(j)) for j in sorted({*levels, *held})}
-    own = fit.data.distinct[bulk(fit.data.distinct.values)]
+    k = min(held) if only_contents else choose_level(sample, alpha, content)
+    near, region, median = bulk(rows.values), with_corners(sample.region_at(k)), sample.median()
+    levels = _depth_levels(sample, k, [] if held and depths is None else depths)
+    inner = {j: with_corners(sample.region_at(j)) for j in sorted({*levels, *held})}
+    own = sample.data.distinct[bulk(sample.data.distinct.values)]
     values = [] if only_contents else _light_levels(region.excess(own), illuminations)
     rings = {f"{value:.12g}": region.excess_body(value - 1) for value in values}
     if content is not None:
@@ -159,8 +159,8 @@ def contours(
     frame = Box.around(own.values, *box).scaled(5)
     box = Box.around(*box, *(outline(b, frame) for b in [*inner.values(), *rings.values()]))
 
-    ax, room = axes(ax, 2, fit.data.whitening.names or rows.names), box.scaled(1000)
-    span = " to ".join(dict.fromkeys(f"{j / fit.n:.2g}" for j in (min(inner), max(inner))))
+    ax, room = axes(ax, 2, sample.data.whitening.names or rows.names), box.scaled(1000)
+    span = " to ".join(dict.fromkeys(f"{j / sample.n:.2g}" for j in (min(inner), max(inner))))
     legend = "central regions, by content" if only_contents else f"depth {span}"
     crowded = len(rows) > 2000
     for j, body in inner.items():
@@ -178,4 +178,6 @@ def contours(
     dots(ax, rows.values, near, zorder=0.9, **style)
     ax.plot(*median, "P", color=INK, mec="white", mew=0.6, ms=7, zorder=4, label="median")
     show(ax, box)
-    return finish(ax, "" if only_contents else Level(k / fit.n, content), fit.exact, across=3)
+    return finish(
+        ax, "" if only_contents else Level(k / sample.n, content), sample.all_exact, across=3
+    )

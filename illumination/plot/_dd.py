@@ -7,7 +7,6 @@ __all__ = ['dd']
 
 # %% ../../nbs/hood/plot/dd.ipynb #b9d8ec38
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,11 +15,11 @@ from numpy.typing import ArrayLike
 
 from .._checks import Floats, Ints, Rows, as_sample
 from .._messages import warn
-from ..depth._choice import HoldsFit, Options, Seed, alike
 from ..depth._dataset import Dataset
-from ..depth._fit import Fit
+from ..depth._group import one_method
+from ..depth._options import SEED, Options, Seed
 from ..depth.regions import choose_level
-from ..models._groups import inherited
+from ..depth.sample import Sample
 from ._axes import GREY, axes, dots, entry, finish, look, show
 from ._shapes import Box, bulk
 
@@ -34,49 +33,48 @@ def _folds(data: Dataset, seed: int) -> tuple[Ints, Ints]:
     return order, np.argsort(order) % _FOLDS
 
 
-def _held_out(samples: Sequence[Fit], options: Options) -> tuple[list[Floats], bool]:
+def _held_out(samples: Sequence[Sample], options: Options) -> tuple[list[Floats], bool]:
     """Each sample's relative illuminations of both samples' regions, and whether they are exact."""
-    rows = [samples[0].data.query(fit.data.rows) for fit in samples]
-    orders, folds = zip(*(_folds(fit.data, samples[0].seed) for fit in samples), strict=True)
+    rows = [samples[0].data.query(sample.data.rows) for sample in samples]
+    orders, folds = zip(*(_folds(sample.data, samples[0].seed) for sample in samples), strict=True)
     size = min(min(map(len, rows)) * (_FOLDS - 1) // _FOLDS, _MOST_ROWS)
-    pooled = Dataset(Rows(np.vstack([part.values for part in rows]), rows[0].spacing))
+    pooled = options.sample(Rows(np.vstack([part.values for part in rows]), rows[0].spacing)).data
     if size <= pooled.dimension or not pooled.dimension:
         raise ValueError(
             f"illumination in {pooled.dimension} dimensions needs at least "
             f"{-(-(pooled.dimension + 1) * _FOLDS // (_FOLDS - 1))} different rows in each sample"
         )
-    fits = [
-        options.fit(part[order[fold[order] != f][:size]], f"four fifths of {fit.data.what}")
+    parts = [
+        options.sample(part[order[fold[order] != f][:size]], f"four fifths of {sample.data.what}")
         for f in range(_FOLDS)
-        for fit, part, order, fold in zip(samples, rows, orders, folds, strict=True)
+        for sample, part, order, fold in zip(samples, rows, orders, folds, strict=True)
     ]
-    for fit in fits:
-        if fit.data.dimension < pooled.dimension:
-            fit.data.whitening.require_volume(fit.data.what, " Drop such columns.")
+    for sample in parts:
+        if sample.data.dimension < pooled.dimension:
+            sample.data.whitening.require_volume(sample.data.what, " Drop such columns.")
     # All the regions together may take a tenth of the work that one job is allowed.
-    if not fits[0].expects_exact("regions", times=10 * len(fits)):
-        fits = [replace(options, method="approximate").fit(fit.data) for fit in fits]
-    k = min(choose_level(fit) for fit in fits[:2])
-    fits = alike(fits, lambda fit: fit.region(fit.solid_below(k)).exact)
-    k = min(fit.solid_below(k) for fit in fits)
+    parts = one_method(parts, price_of=10 * len(parts))
+    k = min(choose_level(sample) for sample in parts[:2])
+    parts = one_method(parts, level=lambda sample: sample.solid_below(k))
+    k = min(sample.solid_below(k) for sample in parts)
     clouds: list[Floats] = [np.empty((len(part), 2)) for part in rows]
-    for i, fit in enumerate(fits):
+    for i, sample in enumerate(parts):
         for cloud, part, fold in zip(clouds, rows, folds, strict=True):
             if (here := fold == i // 2).any():
-                cloud[here, i % 2] = 1 + fit.excess(k, part[here])
-    return clouds, all(fit.region(k).exact for fit in fits)
+                cloud[here, i % 2] = 1 + sample.excess(k, part[here])
+    return clouds, all(sample.region_at(k).exact for sample in parts)
 
 # %% ../../nbs/hood/plot/dd.ipynb #95a1347e
-def _depths(fits: Sequence[Fit], leave_out: bool) -> tuple[list[Floats], float]:
+def _depths(parts: Sequence[Sample], leave_out: bool) -> tuple[list[Floats], float]:
     """Each sample's depths in both, and the largest share of a sample on its own hull."""
     clouds, corners = [], 0.0
-    for j, own in enumerate(fits):
-        data, other = own.data, fits[1 - j]
+    for j, own in enumerate(parts):
+        data, other = own.data, parts[1 - j]
         counted = (data.weights > 0) & leave_out
-        mine = (own.listed_counts - counted) / np.maximum(own.n - counted, 1)
+        mine = (own.listed_counts() - counted) / np.maximum(own.n - counted, 1)
         theirs = other.counts(other.data.query(data.listed)) / other.n
         clouds.append(np.column_stack([theirs, mine] if j else [mine, theirs])[data.places])
-        corners = max(corners, float(np.average(own.listed_counts <= 1, weights=data.weights)))
+        corners = max(corners, float(np.average(own.listed_counts() <= 1, weights=data.weights)))
     return clouds, corners
 
 
@@ -107,7 +105,7 @@ def dd(
     ax: Axes | None = None,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> Axes:
@@ -156,22 +154,22 @@ def dd(
     if (d := first.values.shape[1]) != second.values.shape[1]:
         raise ValueError(f"X has {d} columns, but Y has {second.values.shape[1]}")
     options = Options(method, n_directions, random_state, n_jobs, progress)
-    one = options.fit(X)
+    one = options.sample(X)
     second = one.data.query(second)
-    other = options.fit(Y if isinstance(Y, HoldsFit) else second, "Y")
+    other = options.sample(Y if isinstance(Y, Sample) else second, "Y")
     corners, problem = 1.0, ""
     if scores != "illumination":
-        fits = alike([one, other], lambda fit: fit.exact_depths)
-        clouds, corners = _depths(fits, scores == "depth")
-        exact = all(fit.exact for fit in fits)
+        parts = one_method([one, other], depths=True)
+        clouds, corners = _depths(parts, scores == "depth")
+        exact = all(sample.all_exact for sample in parts)
     if corners > 2 / 3 and scores in ("auto", "illumination"):
         try:
-            own = inherited(options, False, [X, Y], "illumination in a DD-plot")[0]
+            own = options.inherited([X, Y], False, "illumination in a DD-plot")[0]
             (clouds, exact), scores = _held_out([one, other], own), "illumination"
         except ValueError as error:
             if scores == "illumination":
                 raise
-            (clouds, _), scores, problem = _depths(fits, True), "depth", str(error)
+            (clouds, _), scores, problem = _depths(parts, True), "depth", str(error)
     if corners > 2 / 3 and scores != "illumination":
         warn(
             "this DD-plot means little: {share:.0%} of one sample's rows are corners of its "
@@ -184,4 +182,4 @@ def dd(
     measure = "relative illumination of" if scores == "illumination" else "depth in"
     ax = axes(ax, 2, [f"{measure} {name}" for name in names])
     _draw(ax, clouds, names, scores == "illumination")
-    return finish(ax, "own row left out" * (scores in ("depth", "illumination")), exact)
+    return finish(ax, "own row left out" if scores in ("depth", "illumination") else "", exact)

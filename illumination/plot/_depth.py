@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._checks import as_count, as_sample, row_labels
-from ..depth._choice import Options, Seed
+from ..depth._options import SEED, Options, Seed
 from ..depth.regions import choose_level
 from illumination.plot._axes import (
     BLUE,
@@ -39,7 +39,7 @@ def depth_illumination(
     affine_hull: bool = False,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> Axes:
@@ -70,23 +70,25 @@ def depth_illumination(
     ['17']
     """
     rows, most = as_sample(X), as_count(n_labels, "n_labels", 0)
-    sample, what = (X, "X") if reference is None else (reference, "reference")
-    fit = Options(method, n_directions, random_state, n_jobs, progress).fit(
-        sample, what, affine_hull=affine_hull
+    table, what = (X, "X") if reference is None else (reference, "reference")
+    sample = Options(method, n_directions, random_state, n_jobs, progress).sample(
+        table, what, affine_hull=affine_hull
     )
-    rows = fit.data.query(rows)
-    k = choose_level(fit, alpha, content)
-    excess = fit.excess(k, rows)
-    counts = fit.listed_counts[fit.data.places] if reference is None else fit.counts(rows)
-    points, inside = np.column_stack([counts / fit.n, 1 + excess]), excess == 0
+    rows = sample.data.query(rows)
+    k = choose_level(sample, alpha, content)
+    excess = sample.excess(k, rows)
+    counts = (
+        sample.listed_counts()[sample.data.places] if reference is None else sample.counts(rows)
+    )
+    points, inside = np.column_stack([counts / sample.n, 1 + excess]), excess == 0
 
     ax = axes(ax, 2, ["halfspace depth", "relative illumination"])
     near = score_axis(ax, points[:, 1], 1)
     dots(ax, points[inside], near[inside], len(rows), color=BLUE, label="in the region")
     dots(ax, points[~inside], near[~inside], len(rows), color=ORANGE, label="outside it")
-    ax.axvline(k / fit.n, color=GREY, linestyle=":", linewidth=1)
-    show(ax, Box.around(points[near], np.array([[0, 1], [k / fit.n, 1.1]])))
+    ax.axvline(k / sample.n, color=GREY, linestyle=":", linewidth=1)
+    show(ax, Box.around(points[near], np.array([[0, 1], [k / sample.n, 1.1]])))
     last = np.argsort(-excess, kind="stable")[: min(most, int((~inside).sum()))]
     names = row_labels(X, len(rows))
     name_rows(ax, points[last], near[last], [names[i] for i in last.tolist()])
-    return finish(ax, Level(k / fit.n, content), fit.exact)
+    return finish(ax, Level(k / sample.n, content), sample.all_exact)

@@ -13,8 +13,8 @@ from scipy.linalg import qr
 from scipy.special import chdtri
 
 from .._checks import Floats, as_count, row_labels
-from ..depth._choice import Options, Seed
 from ..depth._dataset import Dataset
+from ..depth._options import SEED, Options, Seed
 from illumination.plot._axes import (
     BLUE,
     GREY,
@@ -50,7 +50,7 @@ def distances(
     affine_hull: bool = False,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> Axes:
@@ -87,7 +87,7 @@ def distances(
     most = as_count(n_labels, "n_labels", 0)
     sample = (
         Options(method, n_directions, random_state, n_jobs, progress)
-        .fit(X, refuse_weights="plot.distances")
+        .sample(X, refuse_weights="plot.distances")
         .data
     )
     detector = IlluminationOutlierDetector(

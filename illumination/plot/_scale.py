@@ -16,33 +16,34 @@ from numpy.typing import ArrayLike
 
 from .._checks import Floats, as_sample
 from .._messages import within
-from ..depth._choice import Options, Seed, alike
-from ..depth._fit import Fit
+from ..depth._group import one_method
 from ..depth._level import as_share, ceiling
+from ..depth._options import SEED, Options, Seed
 from ..depth.regions import choose_level
+from ..depth.sample import Sample
 from ..geometry._body import volume_of
 from ..geometry._unlisted import log_volumes
-from ..models._groups import groups, inherited, without_labels
+from ..models._groups import groups, without_labels
 from ._axes import axes, entry, finish, look
 
 # %% ../../nbs/hood/plot/scale.ipynb #d85d9da5
-def _level(fit: Fit, alpha: float | str) -> int:
+def _level(sample: Sample, alpha: float | str) -> int:
     """A sample's level, whose region is then built."""
     try:
-        fit.region(k := choose_level(fit, alpha))
+        sample.region_at(k := choose_level(sample, alpha))
     except ValueError as error:
-        raise within(fit.data.what, error) from None
+        raise within(sample.data.what, error) from None
     return k
 
 
-def _curve(fit: Fit, k: int, contents: Floats) -> tuple[Floats, Floats, bool]:
+def _curve(sample: Sample, k: int, contents: Floats) -> tuple[Floats, Floats, bool]:
     """Contents and volumes from the region outwards, and whether they are exact."""
-    region, excess = fit.region(k), fit.excess(k, fit.data.distinct)
+    region, excess = sample.region_at(k), sample.excess(k, sample.data.distinct)
     order = np.argsort(excess)
-    held = np.cumsum(fit.data.whitened.weights[order])
-    quantiles = excess[order][np.searchsorted(held, [ceiling(p, fit.n) for p in contents])]
-    logs, exact = log_volumes(region, quantiles[quantiles > 0], fit.seed)
-    inside = fit.data.whitened.weights[excess == 0].sum() / fit.n
+    held = np.cumsum(sample.data.whitened.weights[order])
+    quantiles = excess[order][np.searchsorted(held, [ceiling(p, sample.n) for p in contents])]
+    logs, exact = log_volumes(region, quantiles[quantiles > 0], sample.seed)
+    inside = sample.data.whitened.weights[excess == 0].sum() / sample.n
     volumes = np.array([volume_of(log) for log in (region.log_volume, *logs)])
     # The region itself stands for the contents that it holds.
     start = int((quantiles > 0).all())
@@ -63,7 +64,7 @@ def scale_curve(
     affine_hull: bool = False,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = None,
 ) -> Axes:
@@ -104,26 +105,26 @@ def scale_curve(
     shares = np.unique([as_share(content, "contents") for content in asked])
     options = Options(method, n_directions, random_state, n_jobs, progress)
     table, by = without_labels(X, by)
-    samples = {None: table}
+    tables = {None: table}
     if by is not None:
-        options, affine_hull = inherited(options, affine_hull, [X], "a scale curve by groups")
+        options, affine_hull = options.inherited([X], affine_hull, "a scale curve by groups")
         rows = as_sample(table)
-        samples = {key: rows[own] for key, own in groups(by, len(rows), "by").items()}
-    fits = [
-        options.fit(sample, "X" if key is None else f"group {key!r}", affine_hull=affine_hull)
-        for key, sample in samples.items()
+        tables = {key: rows[own] for key, own in groups(by, len(rows), "by").items()}
+    samples = [
+        options.sample(part, "X" if key is None else f"group {key!r}", affine_hull=affine_hull)
+        for key, part in tables.items()
     ]
-    d = max(fit.data.dimension for fit in fits)
-    for fit in fits:
-        if fit.data.dimension < d:
+    d = max(sample.data.dimension for sample in samples)
+    for sample in samples:
+        if sample.data.dimension < d:
             advice = " Its volumes cannot be compared with the other groups'."
-            fit.data.whitening.require_volume(fit.data.what, advice)
+            sample.data.whitening.require_volume(sample.data.what, advice)
     level = cache(partial(_level, alpha=alpha))
-    fits = alike(fits, lambda fit: fit.region(level(fit)).exact)
-    curves = [_curve(fit, level(fit), shares) for fit in fits]
+    samples = one_method(samples, level=level)
+    curves = [_curve(sample, level(sample), shares) for sample in samples]
 
     ax = axes(ax, 2, ["share of the rows held", {1: "length", 2: "area"}.get(d, "volume")])
-    for group, (key, (held, volumes, _)) in enumerate(zip(samples, curves, strict=True)):
+    for group, (key, (held, volumes, _)) in enumerate(zip(tables, curves, strict=True)):
         ax.plot(held, volumes, **look(group), ms=3.5, label=None if key is None else entry(key))
     ax.xaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
     ax.set(xlim=(-0.02, 1.02), yscale="log")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Bools, Floats, Rows
-from ..depth._choice import Options
+from ..depth._options import Options
 from ..geometry._local import anchor
 from ..geometry.ellipsoid import Ellipsoid
 from ..geometry.polytope import Polytope
@@ -110,10 +110,10 @@ def faceted(body: Polytope | Ellipsoid) -> Polytope:
 
 def hull(rows: Rows, box: Box) -> Floats:
     """The outline of the convex hull of rows in the plane, even a flat one."""
-    fit = Options("exact", n_jobs=1, progress=False).fit(rows)
-    if not fit.data.dimension:
+    sample = Options("exact", n_jobs=1, progress=False).sample(rows)
+    if not sample.data.dimension:
         return rows.values[:1]
-    return outline(with_corners(fit.region(1)), box)
+    return outline(with_corners(sample.region_at(1)), box)
 
 
 def from_disc(body: Polytope, radius: float) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import chdtri, ndtri
 
 from .._checks import Floats, as_count
-from ..depth._choice import Options
+from ..depth._options import Options
 from ..depth.regions import central_region
 from ..geometry.ellipsoid import Ellipsoid
 from ..geometry.gd import g
@@ -56,7 +56,7 @@ class _Breakdown(View):
         rng = np.random.default_rng(0)
         self._clean = X = rng.standard_normal((n, 2)) @ [[1.2, 0.4], [0, 0.8]]
         self._spray = 0.35 * rng.standard_normal((n, 2))
-        self._solid = Options(n_jobs=1, progress=False).fit(X).deepest_solid
+        self._solid = Options(n_jobs=1, progress=False).sample(X).deepest_solid
         self._areas = Polytope.from_points(X).volume, _ellipse(X).volume
         self._clean_area = cache(lambda alpha: _ours(X, alpha)[1].volume)
         controls = {

@@ -33,7 +33,7 @@ class Pair:
         self.crowded = len(self.places) > 1000  # so that dots could hide a region
         self.box = Box.around(self.rows.values[bulk(self.rows.values)]).scaled(1.2)
         with collecting() as warned:
-            self.fit = records.options.fit(self.rows, "the table", affine_hull=True)
+            self.fit = records.options.sample(self.rows, "the table", affine_hull=True)
         self.notes: list[str | Exception] = [*warned]
         if left := len(records.frame) - len(self.places):
             self.notes.insert(0, f"rows left out for a missing or infinite value: {left:,}")

@@ -117,16 +117,16 @@ class PairView(View):
         probe = fit.data.query([now["probe_x"], now["probe_y"]])
         point = probe.values[0]
         panel.handle("probe", point, radius=5)
-        counts, directions = fit.witnesses(probe)
+        counts, _, directions = fit.search(probe, with_directions=True)
         self.readings["depth"] = float(counts[0] / fit.n)
         self.readings["rows in the halfplane"] = f"{counts[0]:,} of {fit.n:,}"
         draw_halfplane(panel, point, directions[0])
         try:
             if not now["alpha"]:
                 raise ValueError("level α must be above 0")
-            region = with_corners(fit.region(choose_level(fit, now["alpha"])))
+            region = with_corners(fit.region_at(choose_level(fit, now["alpha"])))
         finally:
-            if not fit.exact:
+            if not fit.all_exact:
                 self.readings["method"] = "approximate"
         excess = float(region.excess(probe)[0])
         self.readings["illumination"] = 1 + excess
@@ -163,7 +163,7 @@ class PairView(View):
         """Pick the row that is most illuminated in the picture, or the one after the last."""
         if (pair := self._pair) and not self.message:
             with collecting():  # the picture has given these notes
-                region = pair.fit.region(choose_level(pair.fit, self.settings["alpha"]))
+                region = pair.fit.region_at(choose_level(pair.fit, self.settings["alpha"]))
             order = pair.places[np.argsort(-region.excess(pair.rows), kind="stable")].tolist()
             after = order.index(self._cursor) + 1 if self._cursor in order else 0
             self.set(row=order[after % len(order)])

@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Ints, as_frame, as_sample
-from ..depth._choice import HoldsFit, Options
-from ..depth._fit import Fit
+from ..depth._options import Options
+from ..depth.sample import Sample
 
 # %% ../../nbs/hood/widgets/records.ipynb #8dd7e220
 def _as_table(X: Any) -> pd.DataFrame:
@@ -61,11 +61,9 @@ class Records:
         self.frame, self.source = _as_table(X), source
         self.writers = writers or {".csv": self._csv}
         # A wrong keyword is the caller's mistake, so it is refused here.
-        fit = options.fit(X if isinstance(X, HoldsFit) else [0, 1], refuse_weights="the explorer")
-        self._sample = fit if isinstance(X, HoldsFit) else None
-        self.options = Options(
-            fit.method, fit.n_directions, fit.seed, fit.workers.n_jobs, fit.workers.progress
-        )
+        fit = options.sample(X if isinstance(X, Sample) else [0, 1], refuse_weights="the explorer")
+        self._sample = fit if isinstance(X, Sample) else None
+        self.options = fit.options
         if self._sample and not self._sample.data.listed.names:
             self.frame = self.frame.add_prefix("x")
         self.names: list[str] = []
@@ -85,11 +83,11 @@ class Records:
             raise ValueError("fewer than two rows have values in all of these columns")
         return chosen.iloc[places], places
 
-    def fit(self, columns: Sequence[int]) -> tuple[Fit, Ints]:
+    def fit(self, columns: Sequence[int]) -> tuple[Sample, Ints]:
         """A fit of the complete rows, which is a `Sample`'s own if it can be."""
         rows, places = self.complete(columns)
         whole = self._sample if list(columns) == self.numeric else None
-        fit = whole or self.options.fit(rows, "the table")
+        fit = whole.for_call() if whole else self.options.sample(rows, "the table")
         fit.data.require_volume(affine_hull=True)
         return fit, places
 

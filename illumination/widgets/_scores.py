@@ -36,13 +36,15 @@ class Ranking:
 def ranking(records: Records, columns: tuple[int, ...]) -> Ranking:
     """The depth, illumination, rank and place of each complete row."""
     fit, places = records.fit(columns)
-    fit.region(k := choose_level(fit))
-    depth = fit.listed_counts[fit.data.places] / fit.n
+    fit.region_at(k := choose_level(fit))
+    depth = fit.listed_counts()[fit.data.places] / fit.n
     excess, ranks = ranks_of(fit, k, None, "ladder")
     table = pd.DataFrame({"depth": depth, "illumination": 1 + excess, "rank": ranks}, places)
     table["place"] = table["rank"].rank(method="min", ascending=False).astype(int)
     inexact = "exact depth, approximate illumination" if fit.exact_depths else "approximate"
-    return Ranking(table.sort_values("place", kind="stable"), k, "exact" if fit.exact else inexact)
+    return Ranking(
+        table.sort_values("place", kind="stable"), k, "exact" if fit.all_exact else inexact
+    )
 
 # %% ../../nbs/hood/widgets/scores.ipynb #464d8bbb
 def _reference(records: Records, rows: pd.DataFrame, coverage: float) -> "ReferenceRegion":

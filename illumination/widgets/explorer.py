@@ -8,7 +8,7 @@ __all__ = ['explore']
 # %% ../../nbs/20_explore.ipynb #ac659993
 from numpy.typing import ArrayLike
 
-from ..depth._choice import Options, Seed
+from ..depth._options import SEED, Options, Seed
 from ._explorer import Explorer
 from ._records import Records
 
@@ -19,7 +19,7 @@ def explore(
     *,
     method: str = "auto",
     n_directions: int | None = None,
-    random_state: Seed = 0,
+    random_state: Seed = SEED,
     n_jobs: int | None = -1,
     progress: bool | None = False,
 ) -> Explorer:

@@ -158,7 +158,8 @@ def signatures():
             found[f"{thing.__module__}:{thing.__name__}"] = None
         for member in dir(thing) if is_class else ():
             owner = next(c for c in thing.__mro__ if member in vars(c))
-            if not member.startswith("_") and owner.__module__.startswith("illumination"):
+            public = not member.startswith("_") and not owner.__module__.endswith("._fitted")
+            if public and owner.__module__.startswith("illumination"):
                 value = getattr(thing, member)
                 ours = inspect.isfunction(value) and not member.endswith("_request")
                 found[f"{name}.{member}"] = _parameters(value) if ours else None

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._budget import WORK_PER_SECOND, Budget
-from ..._checks import Bools, Floats, Ints, Rows
+from ..._budget import Budget
+from ..._checks import Bools, Floats, Ints
 from ..._messages import error
 from ..._workers import Workers
 from .._dataset import Dataset, WhitenedSample
@@ -111,15 +111,12 @@ class Approximate(Engine):
         return *self.improved(points, slack, self._steps), np.zeros(len(points), bool)
 
     @property
-    def _work(self) -> int:
+    def work_per_point(self) -> int:
         """The work for the depth of one point."""
         return 2 * self._steps * self.whitened.columns.size + self._lines.size
 
-    def seconds(self, rows: Rows) -> float:
-        return len(rows) * self._work / WORK_PER_SECOND
-
     def _block(self, m: int) -> int:
-        size = int(np.clip(2e8 / self._work, 1, 50_000))
+        size = int(np.clip(2e8 / self.work_per_point, 1, 50_000))
         if m > size or m == 0:
             _ = self._quantiles.whole  # sort the sample once, before the work is shared out
         return size
@@ -155,7 +152,7 @@ class Approximate(Engine):
         return np.vstack([normals, planes[:, :-1]]), np.append(offsets, planes[:, -1])
 
     @cached_property
-    def _summit(self) -> tuple[int, Floats]:
+    def _deepest_point(self) -> tuple[int, Floats]:
         """The deepest of a few likely points, and its count."""
         known, beyond, centre = 1, self.n + 1, None
         while beyond - known > 1 + known // 500:
@@ -179,10 +176,10 @@ class Approximate(Engine):
 
     @cached_property
     def deepest(self) -> int:
-        return self._summit[0]
+        return self._deepest_point[0]
 
     def _median(self) -> Floats:
-        return self._summit[1]
+        return self._deepest_point[1]
 
     def _probe(self, k: int) -> Probe:
         if k > self.deepest:

@@ -15,11 +15,7 @@ import numpy as np
 from ..._budget import UNLIMITED, WORK_PER_SECOND, Budget, OutOfBudget
 from ..._checks import Bools, Floats, Ints, Rows
 from ..._workers import Workers
-from illumination.depth._cost import (
-    PATIENCE,
-    central_seconds,
-    depth_seconds,
-)
+from .._cost import depth_seconds
 from .._dataset import Dataset, WhitenedSample
 from .._descent import descend
 from .._engine import Engine
@@ -33,9 +29,6 @@ from ...geometry._polyhedron import Polyhedron
 from ...geometry._whitening import nearer_origins
 
 # %% ../../../nbs/hood/depth/exact/engine.ipynb #7c44181a
-_TRIAL_OF_A_POINT = 7 * WORK_PER_SECOND  # above the limit that refuses a hopeless point
-
-
 class Exact(Engine):
     """Exact answers in two or more dimensions."""
 
@@ -111,9 +104,10 @@ class Exact(Engine):
             found.work[i] = budget.spent
 
     def _search(self, points: Floats, slack: Floats) -> tuple[Ints, Floats, Bools]:
-        return self._insisting(self.counted(points, slack))[:3]
+        return self.refuse_unproved(self.counted(points, slack))[:3]
 
-    def _insisting(self, found: Counts) -> Counts:
+    def refuse_unproved(self, found: Counts) -> Counts:
+        """These counts, or the `refusal` if there is one and a count is not proved."""
         if self.refusal and not found.proved.all():
             raise self.refusal
         return found
@@ -132,20 +126,6 @@ class Exact(Engine):
                 *whitening.local(rows[near])[:2]
             )
         return counts, directions, proved
-
-    def seconds(self, rows: Rows) -> float:
-        if len(rows) * central_seconds(*self._size) < PATIENCE or len(rows) < 200:
-            return 0.0  # not worth a trial
-        points, slack, _ = self.whitened.whitening.local(rows[:: len(rows) // 20][:20])
-        work: list[float] = []
-        while len(work) < len(points) and sum(work) < 3 * WORK_PER_SECOND:
-            one = [7 * len(work) % len(points)]  # spread over the rows, however soon we stop
-            trial = Budget(_TRIAL_OF_A_POINT) if self._limit > _TRIAL_OF_A_POINT else None
-            try:
-                work.append(self._insisting(self.counted(points[one], slack[one], trial)).work[0])
-            except OutOfBudget:  # the warning must not wait for it
-                work.append(max(_TRIAL_OF_A_POINT, WORK_PER_SECOND * central_seconds(*self._size)))
-        return len(rows) * float(np.mean(work)) / WORK_PER_SECOND
 
     def _block(self, m: int) -> int:
         seconds = depth_seconds(*self._size)
@@ -191,9 +171,6 @@ class Line(Exact):
 
     def _search(self, points: Floats, slack: Floats) -> tuple[Ints, Floats, Bools]:
         return *line_counts(self.whitened, points, slack), np.ones(len(points), bool)
-
-    def seconds(self, rows: Rows) -> float:
-        return 0.0
 
     def _block(self, m: int) -> int:
         return max(self.n, 200_000)
