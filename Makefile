@@ -23,8 +23,9 @@ demo: $(VENV)/.library ## rank Fisher's irises
 test: units pages ## run the tests, the docstrings' examples and every notebook
 
 units: $(VENV)/.development ## run only the tests and the notebooks under the hood
+	$(BIN)/python .ci/warm.py
 	$(BIN)/pytest -q -n auto --dist worksteal
-	$(BIN)/nbdev-test nbs/hood
+	$(BIN)/python .ci/pages.py hood
 
 pages: $(VENV)/.library ## run only the chapters, the guide and the API's examples, as shown
 	$(BIN)/python .ci/pages.py $(ONLY)

@@ -175,14 +175,14 @@ def check(page: str, hood: bool) -> None:
     """Run one page, in a process of its own."""
     if "warm" not in sys.modules:  # this system cannot fork
         start(hood)
-    began, path = time.perf_counter(), Path(page).resolve()
+    began, path = time.process_time(), Path(page).resolve()
     with tempfile.TemporaryDirectory() as folder:
         if page == "api":
             faults = list(api_faults(folder))
         else:
             faults = list(hood_faults(path) if hood else page_faults(path, folder))
     verdict = "FAILED" if faults else "ok"
-    print(f"{page}: {verdict}, {time.perf_counter() - began:.1f} s", *faults, sep="\n", flush=True)
+    print(f"{page}: {verdict}, {time.process_time() - began:.1f} s", *faults, sep="\n", flush=True)
     sys.exit(bool(faults))
 
 
