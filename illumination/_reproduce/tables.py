@@ -51,7 +51,9 @@ def side_by_side(both: pd.DataFrame, index: list[str]) -> pd.DataFrame:
     cells = []
     for row in both.to_dict("records"):
         digits = row["digits"]
-        ours = with_error(row["ours"], row["error"], digits + 1) + " *" * row["differs"]
+        ours = with_error(row["ours"], row["error"], digits + 1)
+        if row["differs"]:
+            ours += " *"
         paper = f"{row['mean']:.{digits}f} ± {row['sd'] / 10:.{digits + 1}f}"
         cells += [row | {"whose": "paper", "text": paper}, row | {"whose": "ours", "text": ours}]
     return _laid_out(pd.DataFrame(cells), index, ["measure", "whose"])

@@ -88,8 +88,9 @@ def _describe(prepared: "PreparedTable", outcome: "Outcome[Classified]") -> list
         lines.append(f"In no class, being off that plane: {prepared.table.place(rows[~placed])}")
     if (known := placed & (found.given != "")).any():
         differ = known & (found.predicted != found.given)
-        bias = " (these rows trained the model, which flatters it)" * (prepared.reference is None)
-        lines.append(f"Agrees with {(known & ~differ).sum():,} of {known.sum():,} labels{bias}")
+        lines.append(f"Agrees with {(known & ~differ).sum():,} of {known.sum():,} labels")
+        if prepared.reference is None:
+            lines[-1] += " (these rows trained the model, which flatters it)"
         if new := sorted(set(found.given[known]) - set(found.sizes)):
             lines.append(f"Labels that were not learned: {listed([quoted(name) for name in new])}")
         if differ.any():

@@ -69,7 +69,7 @@ def _kind(args: argparse.Namespace, prepared: PreparedTable) -> str:
         )
     return kind
 
-
+# %% ../../nbs/hood/cli/figure.ipynb #5dcf5941
 def _name(group: Group) -> str:
     """A group's label, which is quoted for the summary, as a title."""
     return ", ".join(ast.literal_eval(f"[{group.label}]"))

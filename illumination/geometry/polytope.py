@@ -6,10 +6,12 @@
 __all__ = ['Polytope']
 
 # %% ../../nbs/03_polytopes.ipynb #e3ef9af6
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Bools, Floats, Rows, as_points, as_rows, as_sample
+from .._checks import Bools, Floats, Ints, Rows, as_points, as_rows, as_sample
 from .._compile import kernel
 from .._state import Record, State, Stored
 from .._workers import Workers
@@ -56,7 +58,44 @@ def _in_blocks(points: Floats, normals: Floats, shares: Floats) -> Floats:
         excess[place] = _facet_sum(block, normals, shares)
     return excess
 
+# %% ../../nbs/03_polytopes.ipynb #9a13cc81
+def _excess(points: Floats, margin: Floats, normals: Floats, shares: Floats) -> Floats:
+    excess, steepness = _in_blocks(points, normals, shares), lengths(normals)
+    outside = excess > 2 * margin * (shares @ steepness)
+    # A small sum leaves it open whether some facet is lit by more than the point's rounding.
+    if (unsure := ~outside & ((excess > 0) | (shares <= 0).any())).any():
+        lifted = np.column_stack([points[unsure], margin[unsure]])
+        moved_out = np.column_stack([normals, -steepness])
+        outside[unsure] = _in_blocks(lifted, moved_out, np.ones(len(moved_out))) > 0
+    # A point outside must stay above zero, even where it lights only facets with no share.
+    return np.where(outside, np.maximum(excess, 1e-300), 0.0)
 
+
+def _halfspaces(whitening: Whitening, centre: Floats, normals: Floats) -> tuple[Floats, Floats]:
+    """The facets in the user's coordinates. A flat body also gets both sides of its plane."""
+    walls = whitening.equations / whitening.noise
+    A = np.vstack([normals @ whitening.matrix.T, walls, -walls])
+    b = np.append(1 + normals @ centre, np.zeros(2 * len(walls)))
+    length = lengths(A)
+    A /= length[:, None]
+    return A, b / length + A @ whitening.origin.sum(axis=0)
+
+
+def _inflation(body: "FacetBody", factor: float, center: ArrayLike) -> tuple[Whitening, Floats]:
+    """Coordinates in which the inflated body has the same facets, and its inner point."""
+    points, _, off = body._whitening.local(as_one(body._rows(center)))
+    if off[0]:
+        raise ValueError("center must lie in the plane of the body")
+    change = np.eye(points.shape[1]) / as_factor(factor)
+    return body._whitening.about(points[0]).then(change), body._centre - points[0]
+
+
+def _gradient(body: "FacetBody", rows: Rows) -> Floats:
+    """Each lit facet adds its share times its normal."""
+    lit = (body._whitening.local(rows).points - body._centre) @ body._normals.T > 1
+    return (lit * body._shares) @ body._normals @ body._whitening.matrix.T
+
+# %% ../../nbs/03_polytopes.ipynb #132dc4f9
 class FacetBody(Stored):
     """The convex body `normals @ (z - centre) <= 1`, with `z` in whitened coordinates."""
 
@@ -132,15 +171,7 @@ class FacetBody(Stored):
     @property
     def halfspaces(self) -> tuple[Floats, Floats]:
         """`(A, b)` with unit rows in `A`, such that the body is `A @ x <= b`."""
-        whitening = self._whitening
-        walls = (
-            whitening.equations / whitening.noise
-        )  # both sides of the affine hull, if that is flat
-        A = np.vstack([self._normals @ whitening.matrix.T, walls, -walls])
-        b = np.append(1 + self._normals @ self._centre, np.zeros(2 * len(walls)))
-        length = lengths(A)
-        A /= length[:, None]
-        return A, b / length + A @ whitening.origin.sum(axis=0)
+        return _halfspaces(self._whitening, self._centre, self._normals)
 
     def contains(self, points: ArrayLike) -> Bools:
         """Whether each point lies in the body or, up to its rounding, on the boundary."""
@@ -164,41 +195,69 @@ class FacetBody(Stored):
         On the plane of a facet it jumps, and rounding decides which side's value is given.
         """
         size = 4_000_000 // len(self._normals) + 1
-        return Workers().over(self._block_gradient, self._rows(points), size, "gradient")
+        return Workers().over(partial(_gradient, self), self._rows(points), size, "gradient")
 
     def inflated(self, factor: float, center: ArrayLike) -> "FacetBody":
         """The body enlarged `factor` times about a point."""
-        placed = self._inflation(factor, center)
+        placed = _inflation(self, factor, center)
         log_volume = self._log_volume - self._whitening.log_volume
         return FacetBody(*placed, self._normals, self._shares, log_volume, self._tolerance)
 
     def _rows(self, points: ArrayLike | Rows) -> Rows:
         return as_points(points, self.dimension, self._whitening.names)
 
-    def _inflation(self, factor: float, center: ArrayLike) -> tuple[Whitening, Floats]:
-        """Coordinates in which the inflated body has our facets, and its inner point."""
-        points, _, off = self._whitening.local(as_one(self._rows(center)))
-        if off[0]:
-            raise ValueError("center must lie in the plane of the body")
-        change = np.eye(points.shape[1]) / as_factor(factor)
-        return self._whitening.about(points[0]).then(change), self._centre - points[0]
-
     def _block_excess(self, rows: Rows) -> Floats:
         local = self._whitening.local(rows)
         points, margin = local.points - self._centre, local.slack + self._tolerance
-        excess, steepness = _in_blocks(points, self._normals, self._shares), lengths(self._normals)
-        outside = excess > 2 * margin * (self._shares @ steepness)
-        # A small sum leaves it open whether some facet is lit by more than the point's rounding.
-        if (unsure := ~outside & ((excess > 0) | (self._shares <= 0).any())).any():
-            lifted = np.column_stack([points[unsure], margin[unsure]])
-            moved_out = np.column_stack([self._normals, -steepness])
-            outside[unsure] = _in_blocks(lifted, moved_out, np.ones(len(moved_out))) > 0
-        # A point outside must stay above zero, even where it lights only facets with no share.
-        return np.where(local.off, np.inf, np.where(outside, np.maximum(excess, 1e-300), 0.0))
+        return np.where(local.off, np.inf, _excess(points, margin, self._normals, self._shares))
 
-    def _block_gradient(self, rows: Rows) -> Floats:
-        lit = (self._whitening.local(rows).points - self._centre) @ self._normals.T > 1
-        return (lit * self._shares) @ self._normals @ self._whitening.matrix.T
+# %% ../../nbs/03_polytopes.ipynb #857bfa6d
+def _hull(points: ArrayLike) -> "Polytope":
+    rows = as_sample(points, "points")
+    n, d = rows.values.shape
+    if n <= d:
+        raise ValueError(
+            f"too few rows: a polytope in {d} dimensions needs {d + 1} points, not {n}"
+        )
+    whitening = fit_whitening(rows, robust=False)
+    whitening.require_volume("the hull of the points")
+    local = whitening.local(rows)
+    centre, rounding = local.points.mean(axis=0), local.slack.max()
+    if rounding > 1e-3:
+        raise ValueError("the hull is too thin, beside the rounding of its points, to be measured")
+    polyhedron, extreme = polyhedron_of_points(local.points - centre, min(1e-10 + rounding, 1e-8))
+    return Polytope(whitening, centre, polyhedron, 1e-11 + rounding, rows.values[extreme])
+
+
+def _intersection(A: ArrayLike, b: ArrayLike) -> "Polytope":
+    normals, offsets = as_sample(A, "A").values, as_rows(b, "b").values
+    if offsets.shape != (len(normals), 1):
+        raise ValueError(f"b must hold one number for each of the {len(normals)} rows of A")
+    used = normals.any(axis=1)
+    if (offsets[~used] < 0).any():
+        raise ValueError("a zero row of A with a negative b leaves the body empty")
+    whitening, polyhedron = polyhedron_of_halfspaces(normals[used], offsets[used, 0])
+    return Polytope(whitening, np.zeros(whitening.dimension), polyhedron, 1e-11)
+
+
+def _vertex_order(whitening: Whitening, polyhedron: Polyhedron, vertices: Floats) -> Ints:
+    """Counter-clockwise in the plane, and otherwise by the first coordinate."""
+    if whitening.dimension != 2:
+        return np.argsort(vertices[:, 0])
+    x, y = (polyhedron.corners - polyhedron.centroid).T
+    mirrored = vertices.shape[1] == 2 and np.linalg.slogdet(whitening.matrix)[0] < 0
+    return np.argsort(np.arctan2(-y if mirrored else y, x))
+
+
+def _boundary(body: "Polytope", directions: ArrayLike, share: float) -> Floats:
+    """Where rays from the centroid reach the excess `share`."""
+    body._require_room(share)
+    rays, whitening = as_rays(body._rows(directions)), body._whitening
+    walls = whitening.equations / whitening.noise
+    if (np.abs(rays @ walls.T) > 1e-9 * (np.abs(rays) @ np.abs(walls.T))).any():
+        raise ValueError("the region is flat, and the directions must lie in its plane")
+    rays /= lengths(rays @ whitening.matrix)[:, None]
+    return body._centroid + rays * reach(body._polyhedron, rays @ whitening.matrix, share)[:, None]
 
 # %% ../../nbs/03_polytopes.ipynb #29cc9c2e
 class Polytope(FacetBody):
@@ -226,24 +285,13 @@ class Polytope(FacetBody):
         vertices: Floats | None = None,
     ) -> None:
         volume = polyhedron.cones.sum()
-        super().__init__(
-            whitening,
-            centre,
-            polyhedron.normals,
-            polyhedron.cones / volume,
-            np.log(volume),
-            tolerance,
-        )
+        shares = polyhedron.cones / volume
+        super().__init__(whitening, centre, polyhedron.normals, shares, np.log(volume), tolerance)
         self._polyhedron, self._centroid = polyhedron, whitening.world(centre + polyhedron.centroid)
-        self._vertices = (
-            whitening.world(centre + polyhedron.corners) if vertices is None else vertices
-        )
-        order = np.argsort(self._vertices[:, 0])
-        if whitening.dimension == 2:
-            x, y = (polyhedron.corners - polyhedron.centroid).T
-            mirrored = self.dimension == 2 and np.linalg.slogdet(whitening.matrix)[0] < 0
-            order = np.argsort(np.arctan2(-y if mirrored else y, x))
-        self._corners, self._vertices = polyhedron.corners[order], self._vertices[order]
+        if vertices is None:
+            vertices = whitening.world(centre + polyhedron.corners)
+        order = _vertex_order(whitening, polyhedron, vertices)
+        self._corners, self._vertices = polyhedron.corners[order], vertices[order]
 
     def __state__(self) -> State:
         state = super().__state__() | self._polyhedron._asdict() | {"vertices": self._vertices}
@@ -259,36 +307,12 @@ class Polytope(FacetBody):
     @staticmethod
     def from_points(points: ArrayLike) -> "Polytope":
         """The convex hull of `(n, d)` points, which must not all lie in one hyperplane."""
-        rows = as_sample(points, "points")
-        n, d = rows.values.shape
-        if n <= d:
-            raise ValueError(
-                f"too few rows: a polytope in {d} dimensions needs {d + 1} points, not {n}"
-            )
-        whitening = fit_whitening(rows, robust=False)
-        whitening.require_volume("the hull of the points")
-        local = whitening.local(rows)
-        centre, rounding = local.points.mean(axis=0), local.slack.max()
-        if rounding > 1e-3:
-            raise ValueError(
-                "the hull is too thin, beside the rounding of its points, to be measured"
-            )
-        polyhedron, extreme = polyhedron_of_points(
-            local.points - centre, min(1e-10 + rounding, 1e-8)
-        )
-        return Polytope(whitening, centre, polyhedron, 1e-11 + rounding, rows.values[extreme])
+        return _hull(points)
 
     @staticmethod
     def from_halfspaces(A: ArrayLike, b: ArrayLike) -> "Polytope":
         """The set `A @ x <= b`, for `A` of shape `(n, d)`. It must be bounded and have volume."""
-        normals, offsets = as_sample(A, "A").values, as_rows(b, "b").values
-        if offsets.shape != (len(normals), 1):
-            raise ValueError(f"b must hold one number for each of the {len(normals)} rows of A")
-        used = normals.any(axis=1)
-        if (offsets[~used] < 0).any():
-            raise ValueError("a zero row of A with a negative b leaves the body empty")
-        whitening, polyhedron = polyhedron_of_halfspaces(normals[used], offsets[used, 0])
-        return Polytope(whitening, np.zeros(whitening.dimension), polyhedron, 1e-11)
+        return _intersection(A, b)
 
     @property
     def vertices(self) -> Floats:
@@ -322,30 +346,19 @@ class Polytope(FacetBody):
 
     def inflated(self, factor: float, center: ArrayLike) -> "Polytope":
         """The polytope enlarged `factor` times about a point."""
-        return Polytope(*self._inflation(factor, center), self._polyhedron, self._tolerance)
+        return Polytope(*_inflation(self, factor, center), self._polyhedron, self._tolerance)
 
     def in_illumination_body(self, points: ArrayLike, volume: float) -> Bools:
         """Whether each point adds at most `volume` to the body, up to its rounding."""
         share = as_share(volume, self._log_volume)
         local = self._whitening.local(self._rows(points))
         slack = local.slack + self._tolerance + (1e-10 * (1 + share) if share else 0)
-        return (
-            adds_at_most(self._polyhedron, local.points - self._centre, slack, share) & ~local.off
-        )
+        inside = adds_at_most(self._polyhedron, local.points - self._centre, slack, share)
+        return inside & ~local.off
 
     def illumination_boundary(self, directions: ArrayLike, volume: float) -> Floats:
         """Where rays from the centroid leave the illumination body: `(m, d)`, like `directions`."""
-        share = as_share(volume, self._log_volume)
-        self._require_room(share)
-        rays = as_rays(self._rows(directions))
-        walls = self._whitening.equations / self._whitening.noise
-        if (np.abs(rays @ walls.T) > 1e-9 * (np.abs(rays) @ np.abs(walls.T))).any():
-            raise ValueError("the region is flat, and the directions must lie in its plane")
-        rays /= lengths(rays @ self._whitening.matrix)[:, None]
-        return (
-            self._centroid
-            + rays * reach(self._polyhedron, rays @ self._whitening.matrix, share)[:, None]
-        )
+        return _boundary(self, directions, as_share(volume, self._log_volume))
 
     def floating_body(self, volume: float, *, tolerance: float | None = None) -> "Polytope":
         """An approximation to what is left when every cap of this `volume` is cut off.
@@ -373,9 +386,7 @@ class Polytope(FacetBody):
         """The set of `y` with `x @ y <= 1` for all `x` in the body, which must hold the origin."""
         A, b = self.halfspaces
         if not (b > 1e-12 * self.support(-A).clip(0)).all():
-            raise ValueError(
-                "the polar is bounded only if the origin is an interior point of the body"
-            )
+            raise ValueError("the polar is bounded only if the origin is an interior point")
         return Polytope.from_points(A / b[:, None])
 
     def __repr__(self) -> str:

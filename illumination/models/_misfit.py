@@ -51,7 +51,9 @@ def _column_misfits(region: ExtremeRegion, rows: Rows, near: Floats, side: str) 
     counts, at_base = (
         _beyond(offsets, units, h - units @ region.center) for h in (ends, base_ends)
     )
-    expected = n * region.alpha * np.maximum(at_base / region.n_tail, 1) ** (side == "small")
+    expected = np.full(len(counts), n * region.alpha)
+    if side == "small":
+        expected *= np.maximum(at_base / region.n_tail, 1)
     failing = np.flatnonzero(_fails(counts, expected, n, side))
     found = []
     for i in sorted(failing, key=lambda i: -counts[i] if side == "small" else counts[i])[:2]:
@@ -71,7 +73,7 @@ def _offset_digits(end: float, middle: float) -> int:
 
 def _tally(count: int, expected: float) -> str:
     return (
-        f"with {count:,} row{'s' * int(count != 1)} beyond it where about "
+        f"with {count:,} {'row' if count == 1 else 'rows'} beyond it where about "
         f"{expected:{',.0f' if expected >= 10 else '.2g'}} should be"
     )
 

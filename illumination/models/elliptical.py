@@ -94,7 +94,7 @@ def _estimated(kind: type[Empirical], sample: Sample) -> Marginal:
     exact = exact and sample.exact["median"]
     return kind(radii[away].repeat(data.whitened.weights[away]), data.dimension, exact)
 
-
+# %% ../../nbs/13_elliptical.ipynb #b7c11899
 class IlluminationDepth(TransformerMixin, RegionEstimator):
     """Illumination depth, with the robust distance and depth that follow for elliptical data.
 

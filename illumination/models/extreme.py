@@ -209,9 +209,10 @@ def _with_intervals(region: ExtremeRegion) -> ExtremeRegion:
 def _checked(region: ExtremeRegion, sample: Sample) -> ExtremeRegion:
     depth, found = misfits(region, sample.data.rows)
     if found:
+        where = "" if depth == region.alpha else ", where the sample can tell,"
         warn(
             "the {estimate} estimate does not fit the sample. At depth {depth:.2g}"
-            + ", where the sample can tell," * (depth != region.alpha)
+            + where
             + " it is {listed}. "
             + remedy(region, sample.data.rows, len(found)),
             estimate=region.estimate,
@@ -221,7 +222,7 @@ def _checked(region: ExtremeRegion, sample: Sample) -> ExtremeRegion:
         )
     return replace(region, misfits=found)
 
-
+# %% ../../nbs/15_extreme_regions.ipynb #f2fd92b8
 def extreme_region(
     X: ArrayLike,
     alpha: float,

@@ -273,10 +273,8 @@ class IlluminationQDA(ClassifierMixin, Estimator):
         )
         self.classes_ = np.array(record.value("classes", list), kind)
         self.priors_ = record.array("priors", "f", len(self.classes_))
-        self._simplified, self.exact_ = (
-            record.value("simplified", bool),
-            record.value("exact", bool),
-        )
+        self._simplified = record.value("simplified", bool)
+        self.exact_ = record.value("exact", bool)
         metrics = [RobustDistance.read(part, law) for part in record.parts("regions")]
         record.require(self.classes_.shape == (len(metrics),), "a class has no region")
         record.require((self.priors_ > 0).all(), "a prior is not positive")
@@ -284,12 +282,12 @@ class IlluminationQDA(ClassifierMixin, Estimator):
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         """The most likely class of each row; of equally likely ones, the first."""
-        best = self._scores(X).argmax(axis=1)
+        best = _scores(self, X).argmax(axis=1)
         return self.classes_[best]
 
     def predict_log_proba(self, X: ArrayLike) -> Floats:
         """The logarithm of `predict_proba`, which keeps its digits where that is near 0."""
-        scores = self._scores(X)
+        scores = _scores(self, X)
         return log_softmax(scores, axis=1) if len(scores) else scores
 
     def predict_proba(self, X: ArrayLike) -> Floats:
@@ -304,35 +302,26 @@ class IlluminationQDA(ClassifierMixin, Estimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_metrics")
 
-    def _distances(self, rows: Rows) -> Floats:
-        """The distance from each class, `(n_classes, m)`: infinite off the classes' plane."""
-        return np.array([metric.distance(rows) for metric in self._metrics])
-
-    def _scores(self, X: ArrayLike) -> Floats:
-        rows = self._query_rows(X)
-        distances = self._distances(rows)
-        if (off := np.isinf(distances).all(axis=0)).any():
-            plane = "; ".join(self.regions_[0].equations[:3])
-            raise ValueError(
-                f"row {off.argmax()} (counting from 0) belongs to no class: it is "
-                + (f"off the plane of the training rows, {plane}" if plane else "too far out")
-            )
-        return self._weighed(rows, distances)
-
-    def _weighed(self, rows: Rows, distances: Floats) -> Floats:
-        """The log posteriors, `(m, n_classes)`, up to a constant in each row."""
-        pairs = zip(self._metrics, distances, strict=True)
-        scores = np.log(self.priors_) + np.transpose(
-            [_log_density(r, self._law, M) for r, M in pairs]
-        )
-        if self._simplified:
-            inside = np.any([region.excess(rows) == 0 for region in self.regions_], axis=0)
-            depths = [r.sample.counts(rows[inside]) / r.sample.n for r in self._metrics]
-            scores[inside] = np.log(np.maximum(depths, 1e-300)).T
-        return scores
-
 # %% ../../nbs/16_classification.ipynb #991174b7
 def distances_and_scores(model: IlluminationQDA, rows: Rows) -> tuple[Floats, Floats]:
-    """Distances, `(n_classes, m)`, and log posteriors, `(m, n_classes)`, even off the plane."""
-    distances = model._distances(rows)
-    return distances, model._weighed(rows, distances)
+    """Distances, `(n_classes, m)`, and scores, `(m, n_classes)`, even off the classes' plane."""
+    metrics = model._metrics
+    distances = np.array([metric.distance(rows) for metric in metrics])
+    densities = [_log_density(r, model._law, M) for r, M in zip(metrics, distances, strict=True)]
+    scores = np.log(model.priors_) + np.transpose(densities)
+    if model._simplified:
+        inside = np.any([region.excess(rows) == 0 for region in model.regions_], axis=0)
+        depths = [metric.sample.counts(rows[inside]) / metric.sample.n for metric in metrics]
+        scores[inside] = np.log(np.maximum(depths, 1e-300)).T
+    return distances, scores
+
+
+def _scores(model: IlluminationQDA, X: ArrayLike) -> Floats:
+    distances, scores = distances_and_scores(model, model._query_rows(X))
+    if (off := np.isinf(distances).all(axis=0)).any():
+        plane = "; ".join(model.regions_[0].equations[:3])
+        raise ValueError(
+            f"row {off.argmax()} (counting from 0) belongs to no class: it is "
+            + (f"off the plane of the training rows, {plane}" if plane else "too far out")
+        )
+    return scores

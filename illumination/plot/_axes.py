@@ -52,7 +52,7 @@ def percent(share: float) -> str:
 
 def entry(name: object) -> str:
     """A group's name in a legend, which leaves out labels that start with an underscore."""
-    return " " * str(name).startswith("_") + plain(name)
+    return f" {plain(name)}" if str(name).startswith("_") else plain(name)
 
 
 def plain(text: object) -> str:
@@ -124,7 +124,7 @@ def finish(ax: Axes, note: str | Level = "", exact: bool = True, across: int = 0
     """
     rough = not exact or ax.get_title("right").endswith("approximate")
     FACTS[ax], words = Facts(note, not rough), note if isinstance(note, str) else note.words()
-    if text := ", ".join(filter(None, [words, "approximate" * rough])):
+    if text := ", ".join(filter(None, [words, "approximate" if rough else ""])):
         ax.set_title(text, loc="right", fontsize="small", color=RED if rough else GREY)
     handles, labels = ax.get_legend_handles_labels()
     if entries := dict(zip(labels, handles, strict=True)):

@@ -79,8 +79,8 @@ def _draw_bag(
     )
     near = bulk(values)
     dots(ax, values[~out], near[~out], total, **style, label=name)
-    red = RED if alone else color
-    dots(ax, values[out], near[out], color=red, marker="*", ms=9, label="outlier" * alone or None)
+    red, legend = (RED, "outlier") if alone else (color, None)
+    dots(ax, values[out], near[out], color=red, marker="*", ms=9, label=legend)
     ax.plot(
         *bag.median, "P", color=INK, mec="white", mew=0.6, ms=8, zorder=4, label=label["median"]
     )
@@ -124,7 +124,8 @@ def draw_bags(
     points = np.reshape([point for point, _ in marked], (-1, 2))
     name_rows(ax, points, box.holds(points), [name for _, name in marked])
     exact, whole = all(bag.region.exact for bag in bags.values()), box.holds(points).all()
-    return finish(ax, f"{fence} fence", exact, across=(5 if whole else 3) * (None in bags))
+    across = 5 if whole else 3
+    return finish(ax, f"{fence} fence", exact, across=across if None in bags else 0)
 
 # %% ../../nbs/hood/plot/bagplot.ipynb #561c8e11
 def bagplot(

@@ -66,7 +66,7 @@ def _surface(ax: Any, sides: Sequence[Floats], box: Box, color: str, **style: An
         Poly3DCollection(sides, facecolors=shades, edgecolors=edges, linewidths=width, **style)
     )
 
-
+# %% ../../nbs/hood/plot/bodies.ipynb #a0cfab20
 def _draw(ax: Axes, shape: Polytope, box: Box, color: str, label: str | None) -> None:
     _show(ax, box)
     if shape.dimension == 2:
@@ -146,7 +146,8 @@ def cone(K: Polytope | Ellipsoid, point: ArrayLike, *, ax: Axes | None = None) -
     'illumination 1.5'
     """
     shape, names = _drawable(K)
-    K = K if isinstance(K, Ellipsoid) else K if isinstance(K, Polytope) else shape
+    if not isinstance(K, Ellipsoid | Polytope):
+        K = shape
     rows = as_points(point, K.dimension, K.columns)
     if len(rows) != 1:
         raise ValueError(f"point must be one point, not {len(rows)}")

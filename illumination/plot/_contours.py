@@ -66,7 +66,7 @@ def _content_levels(sample: Sample, contents: Any) -> dict[int, str]:
         asked.setdefault(choose_level(sample, content=share), []).append(share)
     return {k: ", ".join(map(percent, shares)) for k, shares in asked.items()}
 
-
+# %% ../../nbs/hood/plot/contours.ipynb #b3dcc577
 def _write_levels(
     ax: Axes, middle: Floats, rings: Mapping[str, Polytope], box: Box, color: str, side: float
 ) -> None:
@@ -162,10 +162,10 @@ def contours(
     ax, room = axes(ax, 2, sample.data.whitening.names or rows.names), box.scaled(1000)
     span = " to ".join(dict.fromkeys(f"{j / sample.n:.2g}" for j in (min(inner), max(inner))))
     legend = "central regions, by content" if only_contents else f"depth {span}"
-    crowded = len(rows) > 2000
+    crowded, shade = len(rows) > 2000, 0.1 if held else 0.17
     for j, body in inner.items():
         width, label = (1.6, legend) if j == k else (1.2 if crowded or held else 0.7, None)
-        fill = (0.17 if not held else 0.1) * (j >= k or j in held)
+        fill = shade if j >= k or j in held else 0.0
         polygon(ax, outline(body, room), BLUE, fill, linewidth=width, label=label)
     for ring in rings.values():
         polygon(ax, outline(ring, room), ORANGE, label="illumination")
