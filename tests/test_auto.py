@@ -32,30 +32,31 @@ def caught(job):
         return job(), [warning.message for warning in seen]
 
 
-@pytest.mark.parametrize("work", [10**p for p in range(3, 10)])
-def test_whatever_the_budget_a_result_is_exact_or_says_that_it_is_not(work, monkeypatch):
-    X = zeros(50, 3)
-    jobs = {
-        "depths": lambda s: s.depth(),
-        "median": lambda s: np.append(s.median(), s.max_depth()),
-        "regions": lambda s: s.region(0.1).excess(X),
-        "ranks": lambda s: s.rank(),
-    }
-    truth = {
-        part: caught(lambda job=job: job(il.Sample(X, method="exact")))[0]
-        for part, job in jobs.items()
-    }
-    monkeypatch.setattr(_planner, "allowance", lambda *job: work)
-    together = il.Sample(X, n_jobs=2)
-    for part, job in jobs.items():
-        found, said = caught(lambda job=job: job(il.Sample(X, n_jobs=1)))
-        approximate = any(isinstance(message, il.ApproximationWarning) for message in said)
-        assert approximate or np.array_equal(found, truth[part])
-        assert approximate == {10**3: True, 10**9: False}.get(work, approximate)
-        if part != "ranks":  # neither on the workers nor on what was asked before
-            assert_array_equal(caught(lambda job=job: job(together))[0], found)
-    lower, upper = caught(together.depth_bounds)[0]
-    assert (lower <= truth["depths"]).all() and (truth["depths"] <= upper).all()
+JOBS = {
+    "depths": lambda s: s.depth(),
+    "median": lambda s: np.append(s.median(), s.max_depth()),
+    "regions": lambda s: s.region(0.1).excess(zeros(50, 3)),
+    "ranks": lambda s: s.rank(),
+}
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_whatever_the_budget_a_result_is_exact_or_says_that_it_is_not(name, monkeypatch):
+    X, job = np.round(gaussian(50, 3), 1), JOBS[name]
+    truth, counts = job(il.Sample(X, method="exact")), il.halfspace_depth(X, X, method="exact")
+    labels = []
+    for work in 1e3, 1e5, 1e6, 1e7, 1e9:
+        monkeypatch.setattr(_planner, "allowance", lambda *job, work=work: work)
+        sample = il.Sample(X, n_directions=10)
+        found, said = caught(lambda sample=sample: job(sample))
+        labels.append(all(sample.exact.values()))
+        assert labels[-1] != any(isinstance(message, il.ApproximationWarning) for message in said)
+        if labels[-1]:
+            assert_array_equal(found, truth)
+        elif name == "depths":
+            lower, upper = caught(sample.depth_bounds)[0]
+            assert (lower <= counts).all() and (counts <= upper).all() and (upper <= found).all()
+    assert labels == sorted(labels) and (labels[0], labels[-1]) == (False, True)
 
 
 def test_auto_gives_way_when_rounding_stops_the_exact_search(monkeypatch):

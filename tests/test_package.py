@@ -56,6 +56,29 @@ def test_imports_point_up_the_layers():
     assert not [(a, b) for a, b in edges if LAYERS.index(b) > LAYERS.index(a)]
 
 
+def planning(source):
+    """Where some code builds a fit, or reads or changes its method."""
+    inner = r"depth\.(_planner|_cost|_fitted|_answers|_engine|exact|approximate)\b"
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom) and re.search(inner, node.module or ""):
+            yield node.module
+        elif isinstance(node, ast.Attribute):
+            if re.search(r"\.planner$|options\.method$", text := ast.unparse(node)):
+                yield text
+        elif isinstance(node, ast.Call):
+            name, keywords = ast.unparse(node.func).split(".")[-1], [k.arg for k in node.keywords]
+            if name == "Dataset" or (name in ("replace", "with_options") and "method" in keywords):
+                yield name
+
+
+def test_nothing_outside_depth_builds_a_fit_or_chooses_a_method():
+    guilty = "from ..depth._cost import guess; Dataset(X); s.planner; s.with_options(method=m)"
+    assert len(list(planning(guilty))) == 4
+    outside = [path for path in PACKAGE.rglob("*.py") if PACKAGE / "depth" not in path.parents]
+    found = {path.name: list(planning(path.read_text(encoding="utf-8"))) for path in outside}
+    assert len(found) > 50 and not {name: uses for name, uses in found.items() if uses}
+
+
 def private_reads(sources):
     """The private names that one package uses and another defines."""
     defined, used = defaultdict(set), []

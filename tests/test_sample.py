@@ -132,6 +132,48 @@ def test_a_call_cannot_change_the_keywords_of_a_sample():
         il.central_region(il.Sample(flat), affine_hull=True)
 
 
+def test_a_seed_of_zero_is_a_choice_like_any_other():
+    sample = il.Sample(TABLE, random_state=5)
+    assert_array_equal(il.rank(sample, random_state=5), il.rank(sample))
+    for call in il.rank, il.halfspace_median, il.plot.bagplot, il.tail_index:
+        for seed in 0, 1:
+            with pytest.raises(ValueError, match=f"random_state={seed} cannot apply"):
+                call(sample, random_state=seed)
+
+
+def test_a_sample_of_a_sample_keeps_what_is_not_given_again():
+    X, how = gaussian(30, 3), {"method": "approximate", "n_directions": 9, "random_state": 5}
+    rough = il.Sample(X, np.arange(30), **how)
+    assert not il.Sample(rough).region(0.1).exact
+    assert il.Sample(rough).region(0.1).volume == rough.region(0.1).volume
+    assert il.Sample(rough, method="auto").region(0.1).exact
+    reseeded = il.Sample(X, np.arange(30), **how | {"random_state": 0})
+    assert_array_equal(il.Sample(rough, random_state=0).median(), reseeded.median())
+    assert il.Sample(il.Sample(TABLE.assign(c=1), affine_hull=True)).region().equations
+    assert not il.IlluminationQDA().fit(il.Sample(X, **how), [0, 1] * 15).exact_
+
+
+def test_a_subset_keeps_its_weights_and_keywords():
+    X, weights, how = skewed(40, 3), np.arange(40) % 5, {"method": "approximate", "random_state": 3}
+    chosen = np.arange(40) % 3 > 0
+    part = il.Sample(X, weights, **how).subset(chosen)
+    expected = il.Sample(X[chosen].repeat(weights[chosen], axis=0), **how)
+    assert_array_equal(part.illumination_depth(X, 0.1), expected.illumination_depth(X, 0.1))
+
+
+@pytest.mark.parametrize(
+    "level",
+    [
+        lambda alpha: il.central_region(TABLE, alpha).alpha,
+        lambda alpha: il.IlluminationDepth(alpha).fit(TABLE).alpha_,
+        lambda alpha: il.IlluminationOutlierDetector(0.1, alpha).fit(TABLE).alpha_,
+        lambda alpha: il.ReferenceRegion(alpha=alpha).fit(TABLE).alpha_,
+    ],
+)
+def test_both_words_for_a_level_work_everywhere(level):
+    assert 0 < level("auto") <= level("robust") == il.central_region(TABLE).alpha
+
+
 @pytest.mark.parametrize(
     ("d", "method"),
     [(1, "exact"), (2, "exact"), (3, "exact"), (3, "approximate"), (6, "approximate")],

@@ -4,12 +4,19 @@ import io
 import json
 import os
 import pickle
+import pickletools
+import stat
+import threading
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
+from released import pin
+from scipy import stats
+from sklearn.exceptions import NotFittedError
 from test_sample import answers, skewed
 
 import illumination as il
@@ -128,3 +135,132 @@ def test_damaged_bytes_are_refused_or_harmless(saved):
             else:  # zip does not check its dates and the like
                 assert_array_equal(found, expected)
     assert refused > 1.5 * len(content) / 23
+
+
+@pytest.mark.parametrize("links", [True, False])
+def test_of_two_writers_to_one_new_path_one_is_refused(links, tmp_path, monkeypatch):
+    def no_link(*paths):
+        raise PermissionError
+
+    both_written = threading.Barrier(2)
+    monkeypatch.setattr(os, "fsync", lambda file: both_written.wait(30))
+    if not links:
+        monkeypatch.setattr(os, "link", no_link)
+    with ThreadPoolExecutor(2) as pool:
+        jobs = [pool.submit(il.Sample([value]).save, tmp_path / "fit") for value in (0, 1)]
+    refused = [isinstance(job.exception(), FileExistsError) for job in jobs]
+    assert sorted(refused) == [False, True]
+    assert il.load(tmp_path / "fit").median() == refused.index(False)
+    assert list(tmp_path.iterdir()) == [tmp_path / "fit"]
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_not_replaced_by_a_file(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(OSError, match="not a file"):
+        il.Sample([1, 2]).save(tmp_path / "pipe", overwrite=True)
+    assert stat.S_ISFIFO((tmp_path / "pipe").stat().st_mode)
+
+
+@pytest.mark.parametrize(
+    ("field", "change"),
+    [
+        ("tolerance", lambda old: -1e-9),
+        ("alpha", lambda old: 1.5),
+        ("alpha", lambda old: old / 2),
+        ("volume_error", lambda old: -0.1),
+        ("normals", np.zeros_like),
+        ("normals", np.abs),
+        ("cones", np.negative),
+        ("centroid", lambda old: old + 1e3),
+        ("whitening.matrix", np.zeros_like),
+        ("whitening.basis", lambda old: 3 * old),
+        ("whitening.digits", lambda old: old - 99),
+        ("whitening.spacing", lambda old: old + 1),
+        ("whitening.typical", lambda old: -old - 1),
+    ],
+)
+def test_values_that_no_region_has_are_refused(saved, field, change):
+    file = np.load(saved)
+    header = json.loads(file["header.json"])
+    region = header["fit"]["regions"][0]["region"]
+    if isinstance(region.get(field), float):
+        region[field] = change(region[field])
+        members = {"header.json": json.dumps(header)}
+    else:
+        name = f"regions.0.region.{field}"
+        members = {f"{name}.npy": as_npy(change(file[name]))}
+    with pytest.raises(ValueError, match="is damaged"):
+        il.load(rewritten(saved, members))
+
+
+ROUGH = {"method": "approximate", "n_directions": 30}
+ESTIMATORS = [
+    il.IlluminationDepth(),
+    il.IlluminationDepth(0.1, marginal="evt", **ROUGH).set_output(transform="pandas"),
+    il.IlluminationDepth(marginal="normal", random_state=np.random.default_rng(0), **ROUGH),
+    il.IlluminationOutlierDetector(n_simulations=3),
+    il.IlluminationOutlierDetector(0.1, n_simulations=3, **ROUGH),
+    il.IlluminationQDA(priors={1: 0.3, 2: 0.7}),
+    il.IlluminationQDA(priors=pd.Series({2: 0.7, 1: 0.3}), rule="simplified", **ROUGH),
+    il.IlluminationQDA(priors=np.array([0.25, 0.75], "f4")),
+    il.ReferenceRegion(0.9, log=pd.Index(["a"])),
+]
+TABLE, LABELS = pd.DataFrame(skewed(40, 2) + 0.1, columns=["a", "b"]), np.int8([1, 2] * 20)
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=lambda e: type(e).__name__)
+def test_every_estimator_saves_and_pickles_with_no_refit(estimator, tmp_path, monkeypatch):
+    with pytest.raises(NotFittedError):
+        estimator.save(tmp_path / "fit")
+    expected = pin.scores(estimator.fit(TABLE, LABELS), 2 * TABLE)
+    estimator.save(tmp_path / "fit")
+    monkeypatch.setattr(Engine, "region", None)
+    loaded = il.load(tmp_path / "fit")
+    for copy in loaded, pickle.loads(pickle.dumps(estimator)):
+        assert pin.scores(copy, 2 * TABLE) == expected
+        assert vars(copy).keys() == vars(estimator).keys()
+    monkeypatch.undo()
+    if isinstance(estimator.random_state, int):  # its keywords still mean the same
+        assert pin.scores(loaded.fit(TABLE, LABELS), 2 * TABLE) == expected
+
+
+@pytest.mark.parametrize("labels", [["x", "y"], [True, False], [1.0, 2.0], np.array([*"ab"], "O")])
+def test_a_loaded_classifier_gives_labels_of_the_same_type(labels, tmp_path):
+    model = il.IlluminationQDA().fit(TABLE, np.tile(labels, 20))
+    model.save(tmp_path / "fit")
+    assert_array_equal(il.load(tmp_path / "fit").predict(TABLE), model.predict(TABLE), strict=True)
+
+
+class Mine(il.IlluminationDepth):
+    def fit(self, X, y=None):
+        self._note = "kept"
+        return super().fit(X)
+
+
+@pytest.mark.parametrize(
+    "estimator",
+    [
+        il.IlluminationDepth(marginal=stats.t(3)),
+        il.IlluminationQDA(marginal=pin.ring_density),
+        Mine(),
+    ],
+    ids=["a distribution", "a function", "a subclass"],
+)
+def test_a_users_own_object_is_pickled_and_not_saved(estimator, tmp_path):
+    estimator.fit(TABLE, LABELS)
+    with pytest.raises(ValueError, match=r"cannot save .*[uU]se pickle"):
+        estimator.save(tmp_path / "fit")
+    assert not list(tmp_path.iterdir())
+    copy = pickle.loads(pickle.dumps(estimator))
+    assert pin.scores(copy, TABLE) == pin.scores(estimator, TABLE)
+    assert vars(copy).keys() == vars(estimator).keys()
+
+
+def test_no_pickle_names_a_private_attribute():
+    bodies = il.central_region(TABLE), il.extreme_region(TABLE, 0.01), il.Ellipsoid([0], [[1]])
+    fitted = [estimator.fit(TABLE, LABELS) for estimator in ESTIMATORS[:1] + ESTIMATORS[3:6]]
+    for thing in *bodies, *fitted, il.ReferenceRegion(0.9).fit(TABLE), il.Sample(TABLE.to_numpy()):
+        words = {word for _, word, _ in pickletools.genops(pickle.dumps(thing))}
+        private = {name for name in vars(thing) if name.startswith("_")}
+        assert private and not private & words
