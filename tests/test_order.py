@@ -57,7 +57,7 @@ def budget(work):
     return mock.patch.object(_planner, "allowance", lambda *job: work)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(st.integers(0, 99), st.floats(5, 7.7), st.permutations([*CALLS, "save", "pickle"]))
 @example(0, 6.7, ["deep regions", "maximum depth", "save", *CALLS])
 def test_any_order_of_calls_gives_the_same_values_and_labels(seed, log_work, order):

@@ -41,7 +41,7 @@ class WhitenedSample:
         """Each row's distance from the origin, but at least 1."""
         return np.maximum(lengths(self.columns.T), 1.0)
 
-
+# %% ../../nbs/hood/depth/dataset.ipynb #f43eb246
 class Dataset:
     """A checked sample of total weight `n`, whose affine hull has this `dimension`.
 
@@ -129,7 +129,7 @@ class Dataset:
             advice = " Drop such columns, or pass {affine_hull=True} to work within that plane."
             self.whitening.require_volume(self.what, advice)
 
-
+# %% ../../nbs/hood/depth/dataset.ipynb #3f04302e
 def unique_rows(rows: Rows) -> tuple[Rows, Ints]:
     """The different rows in sorted order, and the place of each given row among them."""
     order = np.argsort(rows.values[:, 0])

@@ -27,7 +27,7 @@ class Depths(NamedTuple):
     proved: Bools
     directions: Floats  # unit vectors `u` such that so many rows have `u @ row <= u @ point`
 
-
+# %% ../../nbs/hood/depth/engine.ipynb #6b47dfdf
 class Engine(ABC):
     """Counts, levels and regions of one sample. Levels are counts, `k`, throughout."""
 

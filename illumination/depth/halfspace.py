@@ -93,7 +93,8 @@ def halfspace_depth(
     """
     sample = Options(method, n_directions, random_state, n_jobs, progress).sample(X)
     if return_direction:
-        return sample.depth(points, return_direction=True)
+        counts, _, directions = sample.search(sample.data.query(points), with_directions=True)
+        return counts / sample.n, directions
     return sample.depth(None if points is X else points)
 
 # %% ../../nbs/06_halfspace_depth.ipynb #0c080644

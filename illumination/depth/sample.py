@@ -7,33 +7,101 @@ __all__ = ['Sample', 'load']
 
 # %% ../../nbs/09_sample.ipynb #f624a68e
 from dataclasses import replace
-from typing import Any, Literal, overload
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._archive import FilePath, read_archive, write_archive
-from .._checks import Floats, Ints, Rows, row_labels
+from .._checks import Floats, Ints, row_labels
 from ._fitted import Fitted
 from ._options import ALL_CORES, AUTO, SEED, Options, Seed
-from ._planner import PARTS, Method, Planner
+from ._planner import PARTS
 from ._region import Region
 from ._summary import as_html, as_text, labels_to_store
 from .halfspace import count_bounds
-from .illumination import ranks_of, standard_errors
+from .illumination import ranks_of
 from .regions import choose_level
 
-# %% ../../nbs/09_sample.ipynb #7afec456
-def _exact_parts(methods: list[Method], planner: Planner) -> dict[str, bool]:
-    """Whether each part is exact, from the methods of the answers so far."""
-    exact = {}
-    for part in PARTS:
-        own = [method for method in methods if method.part == part] or [planner.expected(part)]
-        exact[part] = all(method.exact for method in own)
-    return exact
+# %% ../../nbs/09_sample.ipynb #dbd23257
+class _Questions(Fitted):
+    def depth(self, points: ArrayLike | None = None) -> Floats:
+        """The `halfspace_depth` of each point, of shape `(m,)`."""
+        if points is None:
+            return self._in_call().listed_counts()[self.data.places] / self.n
+        return self._in_call().counts(self.data.query(points)) / self.n
+
+    def depth_bounds(self, points: ArrayLike | None = None) -> tuple[Floats, Floats]:
+        """Certain lower and upper bounds on each point's depth, as from `depth_bounds`."""
+        rows = self.data.rows if points is None else self.data.query(points)
+        lower, upper = count_bounds(self._in_call(), rows)
+        return lower / self.n, upper / self.n
+
+    def region(self, alpha: float | str = "robust", content: float | None = None) -> Region:
+        """The `central_region` at a level, or with a content."""
+        call = self._in_call()
+        return call.region_at(call._level(alpha, content))
+
+    def median(self) -> Floats:
+        """The `halfspace_median`, of shape `(d,)`."""
+        return self._in_call()._median()
+
+    def max_depth(self) -> float:
+        """The greatest depth of any point, as from `max_depth`."""
+        return self._in_call().deepest / self.n
+
+    def illumination_depth(
+        self,
+        points: ArrayLike | None = None,
+        alpha: float | str = "robust",
+        content: float | None = None,
+    ) -> Floats:
+        """Each point's depth and relative illumination, `(m, 2)`, as from `illumination_depth`."""
+        call, rows = self._in_call(), None if points is None else self.data.query(points)
+        k = call._level(alpha, content)
+        excess = call.listed_excess(k)[self.data.places] if rows is None else call.excess(k, rows)
+        return np.column_stack([call.depth(points), 1 + excess])
+
+    def rank(
+        self,
+        points: ArrayLike | None = None,
+        alpha: float | str = "robust",
+        content: float | None = None,
+        *,
+        ties: str = "ladder",
+    ) -> Ints:
+        """The `rank` of each point among the points, from 1 at the centre.
+
+        Weights shape the centre. In the ranks, each row takes one place whatever its weight.
+        """
+        call, rows = self._in_call(), None if points is None else self.data.query(points)
+        return ranks_of(call, call._level(alpha, content), rows, ties)[1]
+
+    @property
+    def exact(self) -> dict[str, bool]:
+        """Whether all the "depths", the "median" and the "regions" found so far are exact.
+
+        For a part that is not yet computed, this is what the size of the sample leads us to
+        expect. The median stands for `max_depth` too, and the regions include those that broke
+        the ties of a `rank`. Each region also has its own `exact`.
+        """
+        exact = {}
+        for part in PARTS:
+            found = [method for method in self._answers.methods.values() if method.part == part]
+            exact[part] = all(method.exact for method in found or [self.planner.expected(part)])
+        return exact
+
+    @property
+    def methods(self) -> dict[str, str]:
+        """Each answer found so far, by name, with its method and the reason for it."""
+        return {name: str(method) for name, method in sorted(self._answers.methods.items())}
+
+    def _level(self, alpha: float | str, content: float | None) -> int:
+        self.data.require_volume(self.affine_hull)
+        return choose_level(self, alpha, content)
 
 # %% ../../nbs/09_sample.ipynb #4303f91b
-class Sample(Fitted):
+class Sample(_Questions):
     """A table that is fitted once, and then answers many questions about depth.
 
     Depths, medians and regions are computed on first use, and kept. Every function, plot and
@@ -108,111 +176,6 @@ class Sample(Fitted):
     def weights(self) -> Floats | None:
         return None if self._weights is None else self._weights.copy()
 
-    @property
-    def exact(self) -> dict[str, bool]:
-        """Whether all the "depths", the "median" and the "regions" found so far are exact.
-
-        For a part that is not yet computed, this is what the size of the sample leads us to
-        expect. The median stands for `max_depth` too, and the regions include those that broke
-        the ties of a `rank`. Each region also has its own `exact`.
-        """
-        return _exact_parts(list(self._answers.methods.values()), self.planner)
-
-    @property
-    def methods(self) -> dict[str, str]:
-        """Each answer found so far, by name, with its method and the reason for it."""
-        return {name: str(method) for name, method in sorted(self._answers.methods.items())}
-
-    @overload
-    def depth(
-        self, points: ArrayLike | None = ..., *, return_direction: Literal[False] = ...
-    ) -> Floats: ...
-    @overload
-    def depth(
-        self, points: ArrayLike | None = ..., *, return_direction: Literal[True]
-    ) -> tuple[Floats, Floats]: ...
-    def depth(
-        self, points: ArrayLike | None = None, *, return_direction: bool = False
-    ) -> Floats | tuple[Floats, Floats]:
-        """The `halfspace_depth` of each point, of shape `(m,)`, and its direction if asked."""
-        call = self._in_call()
-        if return_direction:
-            counts, _, directions = call.search(self._rows(points), with_directions=True)
-            return counts / self.n, directions
-        if points is None:
-            return call.listed_counts()[self.data.places] / self.n
-        return call.counts(self._rows(points)) / self.n
-
-    def depth_bounds(self, points: ArrayLike | None = None) -> tuple[Floats, Floats]:
-        """Certain lower and upper bounds on each point's depth, as from `depth_bounds`."""
-        lower, upper = count_bounds(self._in_call(), self._rows(points))
-        return lower / self.n, upper / self.n
-
-    def region(self, alpha: float | str = "robust", content: float | None = None) -> Region:
-        """The `central_region` at a level, or with a content."""
-        call = self._in_call()
-        return call.region_at(call._level(alpha, content))
-
-    def median(self) -> Floats:
-        """The `halfspace_median`, of shape `(d,)`."""
-        return self._in_call()._median()
-
-    def max_depth(self) -> float:
-        """The greatest depth of any point, as from `max_depth`."""
-        return self._in_call().deepest / self.n
-
-    @overload
-    def illumination_depth(
-        self,
-        points: ArrayLike | None = ...,
-        alpha: float | str = ...,
-        content: float | None = ...,
-        *,
-        return_error: Literal[False] = ...,
-    ) -> Floats: ...
-    @overload
-    def illumination_depth(
-        self,
-        points: ArrayLike | None = ...,
-        alpha: float | str = ...,
-        content: float | None = ...,
-        *,
-        return_error: Literal[True],
-    ) -> tuple[Floats, Floats]: ...
-    def illumination_depth(
-        self,
-        points: ArrayLike | None = None,
-        alpha: float | str = "robust",
-        content: float | None = None,
-        *,
-        return_error: bool = False,
-    ) -> Floats | tuple[Floats, Floats]:
-        """Each point's depth and relative illumination, `(m, 2)`, as from `illumination_depth`."""
-        call, rows = self._in_call(), self._rows(points)
-        k = call._level(alpha, content)
-        if points is None:
-            excess, counts = call.listed_excess(k), call.listed_counts()
-            values = np.column_stack([counts / self.n, 1 + excess])[self.data.places]
-        else:
-            excess, counts = call.excess(k, rows), call.counts(rows)
-            values = np.column_stack([counts / self.n, 1 + excess])
-        return (values, standard_errors(call, k, rows)) if return_error else values
-
-    def rank(
-        self,
-        points: ArrayLike | None = None,
-        alpha: float | str = "robust",
-        content: float | None = None,
-        *,
-        ties: str = "ladder",
-    ) -> Ints:
-        """The `rank` of each point among the points, from 1 at the centre.
-
-        Weights shape the centre. In the ranks, each row takes one place whatever its weight.
-        """
-        call, rows = self._in_call(), None if points is None else self._rows(points)
-        return ranks_of(call, call._level(alpha, content), rows, ties)[1]
-
     def save(self, path: FilePath, *, overwrite: bool = False) -> None:
         """Write the sample and its results so far to a file, which `load` reads.
 
@@ -221,13 +184,6 @@ class Sample(Fitted):
         """
         state = self.__state__() | {"index": labels_to_store(self.index)}
         write_archive(path, "Sample", state, overwrite)
-
-    def _level(self, alpha: float | str, content: float | None) -> int:
-        self.data.require_volume(self.affine_hull)
-        return choose_level(self, alpha, content)
-
-    def _rows(self, points: ArrayLike | None) -> Rows:
-        return self.data.rows if points is None else self.data.query(points)
 
     def __len__(self) -> int:
         return self.shape[0]

@@ -6,6 +6,7 @@
 __all__ = ['scatter_depth', 'scatter_median']
 
 # %% ../../nbs/12_scatter.ipynb #ba2ba1fc
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,20 @@ def _whitened_by(S: Any, whitening: Whitening) -> Whitening:
     _warn_if_blurred(matrix, spacing, whitening)
     return whitening
 
+# %% ../../nbs/12_scatter.ipynb #920fc0ad
+def _depth(sample: Fitted, round_: Whitening, lines: Floats, walls: Floats, S: Any) -> float:
+    """The scatter depth of `S`. `lines` and `walls` are directions where the rows are `round_`."""
+    whitening, data = _whitened_by(S, round_), sample.data
+    points, slack, _ = whitening.local(data.distinct)
+    rows, rounding = points.repeat(data.whitened.weights, axis=0), float(np.median(slack))
+    # Spread directions evenly as the rows see them, as S sees them, and along S's axes.
+    stretch = round_.basis @ whitening.matrix
+    theirs = np.vstack([lines, walls]) @ np.linalg.inv(stretch).T
+    tries = np.vstack([theirs / lengths(theirs)[:, None], lines, np.linalg.svd(stretch)[2]])
+    effort, rng = sample.options.n_directions or DIRECTIONS, np.random.default_rng([sample.seed, 2])
+    steps = int(min(effort / 20, 1000 * effort / data.n)) + 1
+    return worst(rows, min(rounding, 1e-3), tries, steps, rng, sample.workers)[0] / data.n
+
 # %% ../../nbs/12_scatter.ipynb #fb932ca7
 def scatter_depth(
     S: ArrayLike,
@@ -137,21 +152,8 @@ def scatter_depth(
     data, rng = sample.data, np.random.default_rng([sample.seed, 1])
     origin, change, walls = centred_axes(data, centre, rng)
     round_ = data.whitening.about(origin).then(change)
-    count = sample.options.n_directions or DIRECTIONS
-    lines = random_lines(count, data.dimension, rng)
-
-    def depth(matrix: Any) -> float:
-        whitening = _whitened_by(matrix, round_)
-        points, slack, _ = whitening.local(data.distinct)
-        rows, rounding = points.repeat(data.whitened.weights, axis=0), float(np.median(slack))
-        # Spread directions evenly as the rows see them, as S sees them, and along S's axes.
-        stretch = round_.basis @ whitening.matrix
-        theirs = np.vstack([lines, walls]) @ np.linalg.inv(stretch).T
-        tries = np.vstack([theirs / lengths(theirs)[:, None], lines, np.linalg.svd(stretch)[2]])
-        search = np.random.default_rng([sample.seed, 2])
-        steps = int(min(count / 20, 1000 * count / data.n)) + 1
-        return worst(rows, min(rounding, 1e-3), tries, steps, search, sample.workers)[0] / data.n
-
+    lines = random_lines(sample.options.n_directions or DIRECTIONS, data.dimension, rng)
+    depth = partial(_depth, sample, round_, lines, walls)
     try:
         stacked = np.ndim(S) == 3
     except ValueError:
