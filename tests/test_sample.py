@@ -305,3 +305,36 @@ def test_the_interface_of_a_body(body):
         assert_allclose(
             np.maximum((points - center) @ normals.T - 1, 0) @ shares, body.excess(points)
         )
+
+
+LABELLED = {
+    "compare": lambda X, y: il.compare(X, by=y, n_resamples=99).statistic,
+    "bagplot": lambda X, y: sorted(t.get_text() for t in il.plot.bagplot(X, by=y).texts),
+    "scale curve": lambda X, y: il.plot.scale_curve(X, by=y).get_ylim(),
+    "qda": lambda X, y: il.IlluminationQDA().fit(X, y).predict_proba(TABLE),
+    "decision regions": lambda X, y: [
+        line.get_xdata().mean()
+        for line in il.plot.decision_regions(
+            il.IlluminationQDA().fit(TABLE, [0, 1] * 30), X, y, resolution=9
+        ).lines
+    ],
+}
+
+
+@pytest.mark.parametrize("name", LABELLED)
+def test_labels_are_matched_by_index_or_refused(name):
+    call, X = LABELLED[name], TABLE.set_axis([f"row {i}" for i in range(60)])
+    y = (X["a"] > 1).astype(int)
+    expected = call(X, y.to_numpy())
+    for table in X, il.Sample(X):
+        assert_array_equal(call(table, y.sample(frac=1, random_state=0)), expected)
+    counted = y.reset_index(drop=True)
+    for table, labels in (X, counted), (TABLE[::-1], counted), (TABLE, counted[::-1]):
+        with pytest.raises(ValueError, match=r"different indexes.*loc\[X.index\].*to_numpy"):
+            call(table, labels)
+    plt.close("all")
+
+
+def test_a_classifier_takes_a_rebuilt_table_with_the_labels_of_a_split():
+    y = pd.Series([0, 1] * 30, index=range(500, 560))
+    assert_array_equal(LABELLED["qda"](TABLE, y), LABELLED["qda"](TABLE, y.to_numpy()))

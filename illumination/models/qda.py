@@ -26,6 +26,7 @@ from ..depth._options import Options, Seed
 from ..depth.regions import choose_level
 from ..depth.sample import Sample
 from ._base import Estimator
+from ._groups import aligned
 from ._laws import Law, as_law, read_law
 from .elliptical import RobustDistance
 
@@ -237,7 +238,7 @@ class IlluminationQDA(ClassifierMixin, Estimator):
             raise ValueError(f"rule must be 'bayes' or 'simplified', not {self.rule!r}")
         rows = self._fit_rows(X)
         options, affine_hull = self._options().inherited([X], self.affine_hull, "IlluminationQDA")
-        classes, places = _as_labels(y, len(rows))
+        classes, places = _as_labels(aligned(y, X, "y", rebuilt=True), len(rows))
         priors = _as_priors(self.priors, classes.tolist(), np.bincount(places))
         samples = _samples(rows, classes.tolist(), places, options, affine_hull)
         d = samples[0].data.dimension

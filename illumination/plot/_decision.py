@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter
 
 from .._checks import as_count, as_points
-from ..models._groups import groups
+from ..models._groups import aligned, groups
 from ._axes import axes, columns, dots, finish, look, plain
 from ._shapes import Box, bulk
 
@@ -60,7 +60,7 @@ def decision_regions(
         )
     fitted = tuple(getattr(classifier, "feature_names_in_", ()))
     rows = as_points(columns(X, "a plot of decision regions", 2), 2, fitted or None)
-    members = {} if y is None else groups(y, len(rows), "y")
+    members = {} if y is None else groups(aligned(y, X, "y", rebuilt=True), len(rows), "y")
     values, steps = rows.values, as_count(resolution, "resolution", 2)
     near = bulk(values)
     for own in members.values():
