@@ -173,6 +173,7 @@ website:
           - section: Widgets
             contents:
               - hood/widgets/svg.ipynb
+              - hood/widgets/part.ipynb
               - hood/widgets/canvas.ipynb
               - hood/widgets/controls.ipynb
               - hood/widgets/view.ipynb
@@ -185,10 +186,13 @@ website:
               - hood/widgets/explorer.ipynb
               - hood/widgets/ellipsoid.ipynb
               - hood/widgets/bodies.ipynb
+              - hood/widgets/halfplane.ipynb
+              - hood/widgets/lamp.ipynb
               - hood/widgets/consistency.ipynb
               - hood/widgets/breakdown.ipynb
               - hood/widgets/extremes.ipynb
               - hood/widgets/classification.ipynb
+              - hood/widgets/reference.ipynb
           - section: Files
             contents:
               - hood/io/table.ipynb

@@ -3,6 +3,7 @@
 A server and a page are slow to start, so the tests share them.
 """
 
+import json
 import os
 import re
 import shutil
@@ -36,6 +37,7 @@ pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no chromium o
 
 PATIENCE = 180_000  # milliseconds: a fresh kernel may have to compile
 PROBE, WINDOW = "[data-handle=probe]", {"width": 1200, "height": 1300}
+NEXT = "Next most outlying row in this picture"
 COMMAND = "from illumination.cli import main; raise SystemExit(main())"
 # The command's own server, on the chapters' widgets and an explorer whose ranking waits for a file.
 CHAPTERS = """
@@ -220,7 +222,7 @@ def test_the_level_is_not_rounded_and_follows_the_columns(page):
     level = il.central_region(X).alpha
     assert il.central_region(X, round(level, 3)).alpha != level  # rounding would show
     expect(page.locator(".il-title")).to_have_text("s.csv")
-    press(page, "Next most outlying row")
+    press(page, NEXT)
     picked(page, 17)
     shows(page, X.loc[17], X)
     page.locator(".il-y select").select_option("age")
@@ -230,9 +232,9 @@ def test_the_level_is_not_rounded_and_follows_the_columns(page):
 
 def test_next_starts_again_on_other_columns(page):
     for _ in range(3):
-        press(page, "Next most outlying row")
+        press(page, NEXT)
     page.locator(".il-y select").select_option("age")
-    press(page, "Next most outlying row")
+    press(page, NEXT)
     picked(page, 30)
 
 
@@ -255,7 +257,7 @@ def test_ten_quick_arrow_keys_make_ten_steps(page):
 
 
 def test_a_row_beside_the_probe_takes_the_click(page):
-    press(page, "Next most outlying row")
+    press(page, NEXT)
     picked(page, 17)
     row = middle(page.locator(PROBE))
     arrives(page.locator(PROBE), drag(page, page.locator(PROBE), [8, 0]))
@@ -418,6 +420,99 @@ def test_closing_the_tab_ends_its_kernel(chapters):
     chapters.page.close()  # with no chance to tell the server
     until(lambda: not kernel.exists(), seconds=60)  # sooner than an idle kernel is ended
     assert chapters.log.read_text().endswith("Press Ctrl-C to stop.\n")
+
+
+# JupyterLab, with its settings in the working folder, and without its calls for news and updates.
+LAB = """
+import os
+from illumination.cli._serve import free_port
+for kind in "JUPYTER_CONFIG", "JUPYTER_DATA", "JUPYTERLAB_SETTINGS", "JUPYTERLAB_WORKSPACES":
+    os.environ[kind + "_DIR"] = os.path.abspath(kind)
+from jupyterlab.labapp import LabApp
+port, token = free_port(0), os.urandom(16).hex()
+address = f"http://127.0.0.1:{port}/lab/tree/page.ipynb?token={token}"
+print(f"It is at {address}\\nPress Ctrl-C", flush=True)
+LabApp.launch_instance([
+    "--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}", "--expose-app-in-browser",
+    f"--IdentityProvider.token={token}", "--LabApp.extension_manager=readonly",
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+])
+"""
+CELLS = [
+    "from illumination import widgets\nwidgets.ellipsoid()",
+    "import numpy as np\nwidgets.explore(np.random.default_rng(0).normal(size=(30, 2)))",
+    "widgets.bodies()",
+]
+
+
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
+    """A notebook in JupyterLab's dark theme, whose first two cells have been run."""
+    pytest.importorskip("jupyterlab", reason="jupyterlab is not installed")
+    folder = tmp_path_factory.mktemp("lab")
+    empty = {"cell_type": "code", "metadata": {}, "outputs": [], "execution_count": None}
+    notebook = {
+        "cells": [empty | {"source": code} for code in CELLS],
+        "metadata": {"kernelspec": {"name": "python3", "display_name": "Python"}},
+        "nbformat": 4,
+        "nbformat_minor": 4,
+    }
+    (folder / "page.ipynb").write_text(json.dumps(notebook))
+    for name, settings in {
+        "apputils-extension/themes": {"theme": "JupyterLab Dark"},
+        "apputils-extension/notification": {"fetchNews": "false"},
+        "notebook-extension/tracker": {"windowingMode": "none"},  # keep cells that are out of sight
+    }.items():
+        path = folder / f"JUPYTERLAB_SETTINGS/@jupyterlab/{name}.jupyterlab-settings"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(settings))
+    with serving(folder, LAB) as server, browser.new_page(viewport=WINDOW) as page:
+        page.set_default_timeout(PATIENCE)
+        home = re.escape(urlsplit(server.address).netloc)
+        page.route(re.compile(f"^https?://(?!{home}/)"), lambda route: route.abort())
+        until(lambda: "is running at" in server.log.read_text(), seconds=60)
+        page.goto(server.address)
+        page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
+            " === 'idle'"
+        )
+        for _ in range(2):
+            page.evaluate("jupyterapp.commands.execute('notebook:run-cell-and-select-next')")
+        yield page
+
+
+def test_in_jupyterlab_enter_takes_a_typed_number_and_arrows_move_a_handle(lab):
+    view = lab.locator(".il-view").first
+    type_into(view.locator(".il-t"), 2)
+    expect(reading(view, "illumination")).to_have_text(f"{il.g(2, 2):.5g}", timeout=20_000)
+    expect(view.locator(".il-t input").last).to_be_focused()
+    view.locator(".il-stage").press("ArrowUp")
+    expect(view.locator(".il-t input").last).not_to_have_value("2", timeout=20_000)
+
+
+def test_in_a_dark_theme_the_boxes_stay_light_and_nothing_is_a_word(lab):
+    view = lab.locator(".il-explorer")
+    expect(lab.locator("body")).to_have_attribute("data-jp-theme-light", "false")
+    expect(view.locator(".il-list [type=checkbox]").first).to_have_css("color-scheme", "light")
+    view.locator(".il-y select").select_option("nothing")
+    expect(view.locator(".il-probe_y input")).to_have_value("0")
+    expect(view.locator(".il-y select")).to_have_value("nothing", timeout=20_000)
+
+
+def test_a_widget_that_loads_too_late_for_anywidget_still_works(lab):
+    lab.evaluate(
+        """() => {
+          AbortSignal.timeout = () => ({ addEventListener: (_, end) => end(window.late = 1) });
+          jupyterapp.shell.currentWidget.content.activeCellIndex = 2;
+          jupyterapp.commands.execute("notebook:run-cell");
+        }"""
+    )
+    view = lab.locator(".il-view", has_text="Two bodies")
+    expect(view.locator(".il-stage > svg")).to_be_visible(timeout=20_000)
+    assert lab.evaluate("window.late"), "anywidget has no such limit now, so `mend` can go"
+    lab.set_default_timeout(20_000)
+    type_into(view.locator(".il-delta"), 0.5)
+    expect(view.locator(".il-stage")).not_to_contain_text("floating body", timeout=20_000)
 
 
 def test_wsl_opens_the_browser_of_windows(tmp_path, monkeypatch):

@@ -1,8 +1,11 @@
 """The widgets, driven from Python. tests/test_browser.py drives them with a mouse."""
 
+import io
 import re
+import sys
 import threading
 import warnings
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,6 +13,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from samples import HARD, gaussian, known
+from scipy.spatial import ConvexHull
 
 import illumination as il
 from illumination import widgets
@@ -21,7 +25,7 @@ KEYWORDS = r"alpha|n_tail|class 0|method=|extrapolate|[Vv]olume is too|\bX\b"  #
 
 
 def still(view):
-    return ElementTree.fromstring(view._repr_mimebundle_()["image/svg+xml"])
+    return ElementTree.fromstring(view._repr_mimebundle_()[0]["image/svg+xml"])
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -171,7 +175,7 @@ def test_the_explorer_reuses_the_fit_of_a_sample(monkeypatch):
     sample = il.Sample(gaussian(15, 3))
     expected, view = sample.rank().tolist(), il.explore(sample).set(coverage=0.95)
     monkeypatch.setattr(_exact, "cut_region", None)
-    with pytest.warns(il.DataWarning, match="do not say which rows are outside"):
+    with pytest.warns(il.DataWarning, match="does not say which rows are outside"):
         assert view.scores["rank"].tolist() == expected
     said = view.wait().set(row=0)._sheets["readings"].html
     assert "A coverage of 95% needs 19 independent rows, and there are 15" in said
@@ -221,3 +225,47 @@ def test_each_thread_collects_its_own_warnings():
         ready.wait()
         thread.join()
     assert list(map(str, own)) == ["ours"]
+
+
+def downloaded(view, monkeypatch):
+    files = []
+    monkeypatch.setattr(view._sheets["list"], "offer", lambda _, content: files.append(content))
+    view._act("download", ".csv")
+    return pd.read_csv(io.BytesIO(files[0]))
+
+
+def test_a_download_marks_the_kept_rows_and_says_what_it_lacks(monkeypatch):
+    view = il.explore(gaussian(40, 2))
+    assert "keep" not in downloaded(view, monkeypatch)
+    assert "does not say" not in view._sheets["list"].html
+    table = downloaded(view.set(kept=[7, 3], coverage=0.999), monkeypatch)
+    assert table.index[table["keep"]].tolist() == [3, 7]
+    assert re.search("The file does not say .* needs 999", view._sheets["list"].html)
+
+
+@pytest.mark.parametrize("far", [(1e4, 3), (-50, 1e9), (300, -300)])
+def test_the_marker_of_a_far_row_is_on_its_cone(far):
+    X = np.vstack([np.exp(gaussian(200, 2)), far])  # skewed: the region is far from mid-frame
+    view = il.explore(X).set(row=200)
+    (panel,), region = view._picture.panels, il.central_region(X)
+    marker = panel.box.low + panel.box.span * (
+        (panel.spots["probe"] - panel.frame.low) / panel.frame.span * [1, -1] + [0, 1]
+    )
+    # On the cone, the marker adds nothing to the hull of the region and the row.
+    hulls = [ConvexHull([*region.vertices, far, *more]).volume for more in ([], [marker])]
+    assert_allclose(*hulls, rtol=1e-6)
+
+
+def test_nothing_is_a_choice_that_the_menu_shows():
+    view = il.explore(gaussian(30, 2)).set(y=None)
+    assert view.settings["y"] is None and view.settings["color"] is None
+    assert view._controls["y"].label == view._controls["color"].label == "nothing"
+
+
+def test_in_colab_the_whole_view_names_the_widget_manager(monkeypatch):
+    colab = SimpleNamespace(
+        enable_custom_widget_manager=lambda: None, _widgets=SimpleNamespace(_installed_url="u")
+    )
+    monkeypatch.setitem(sys.modules, "google.colab.output", colab)
+    (metadata,) = widgets.ellipsoid()._repr_mimebundle_()[1].values()
+    assert metadata == {"colab": {"custom_widget_manager": {"url": "u"}}}

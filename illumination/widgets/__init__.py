@@ -6,6 +6,9 @@ from illumination.widgets._classification import classification
 from illumination.widgets._consistency import consistency
 from illumination.widgets._ellipsoid import ellipsoid
 from illumination.widgets._extremes import extremes
+from illumination.widgets._halfplane import halfplane
+from illumination.widgets._lamp import lamp
+from illumination.widgets._reference import reference
 from illumination.widgets._view import View
 from illumination.widgets.explorer import explore
 
@@ -18,4 +21,7 @@ __all__ = [
     "ellipsoid",
     "explore",
     "extremes",
+    "halfplane",
+    "lamp",
+    "reference",
 ]

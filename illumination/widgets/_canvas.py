@@ -6,20 +6,71 @@
 __all__ = ['Canvas']
 
 # %% ../../nbs/hood/widgets/canvas.ipynb #1f5047de
-import anywidget
 import traitlets
 
+from ._part import Part
 from ._svg import WIDTH
+
+# %% ../../nbs/hood/widgets/canvas.ipynb #951ec4b3
+_POINTER = """
+function followPointer(stage, post, choose) {
+  let press = null;
+  const pixel = (x, y) => {
+    const point = new DOMPoint(x, y).matrixTransform(stage.firstChild.getScreenCTM().inverse());
+    return { x: point.x, y: point.y };
+  };
+  const middle = (node) => {
+    const box = node.getBoundingClientRect();
+    return [box.x + box.width / 2, box.y + box.height / 2];
+  };
+  stage.addEventListener("pointerdown", (event) => {
+    if (event.button !== 0) return;
+    const { target, clientX, clientY } = event;
+    const node = target.closest("[data-handle]"), handle = node?.dataset.handle ?? null;
+    const [x, y] = node ? middle(node) : [clientX, clientY];
+    press = { handle, x: clientX, y: clientY, dx: x - clientX, dy: y - clientY };
+    press.waits = !handle && event.pointerType === "touch";
+    choose(handle);
+    stage.setPointerCapture(event.pointerId);
+    if (!handle && !press.waits) post({ kind: "press", ...pixel(x, y) });
+  });
+  stage.addEventListener("touchstart", (event) => {
+    if (press?.handle) event.preventDefault(); // or the page would scroll
+  }, { passive: false });
+  stage.addEventListener("pointermove", ({ clientX, clientY }) => {
+    if (!press || press.waits) return;
+    press.moved ||= Math.hypot(clientX - press.x, clientY - press.y) > 3;
+    if (!press.moved) return;
+    post({ kind: "drag", handle: press.handle, ...pixel(clientX + press.dx, clientY + press.dy) });
+  });
+  stage.addEventListener("pointerup", () => {
+    if (press?.waits) post({ kind: "press", ...pixel(press.x, press.y) });
+    else if (press?.handle && !press.moved) post({ kind: "tap", ...pixel(press.x, press.y) });
+    press = null;
+  });
+  stage.addEventListener("pointercancel", () => { press = null; });
+}
+"""
 
 # %% ../../nbs/hood/widgets/canvas.ipynb #b8fb0983
 _SCRIPT = """
 function render({ model, el }) {
   const stage = el.appendChild(document.createElement("div"));
-  stage.className = "il-stage";
-  stage.tabIndex = 0;
-  const show = () => { stage.innerHTML = model.get("svg"); };
-  let queue = [], busy = false, press = null, last = null;
+  Object.assign(stage, { className: "il-stage", tabIndex: 0, role: "application" });
+  stage.dataset.lmSuppressShortcuts = true; // JupyterLab would take the keys
+  let queue = [], busy = false, last = null;
 
+  const handles = () => [...stage.querySelectorAll("[data-handle]")];
+  const chosen = () => handles().find((one) => one.dataset.handle === last) ?? handles()[0];
+  const choose = (handle) => {
+    last = handle;
+    for (const one of handles()) one.classList.toggle("il-chosen", one === chosen());
+  };
+  const show = () => {
+    stage.innerHTML = model.get("svg");
+    stage.ariaLabel = chosen() ? "Arrow keys move a handle. Space chooses the next." : "Picture";
+    choose(last);
+  };
   const next = () => {
     busy = queue.length > 0;
     if (busy) model.send(queue.shift());
@@ -34,42 +85,15 @@ function render({ model, el }) {
     queue.push(message);
     if (!busy) next();
   };
-  const pixel = (x, y) => {
-    const point = new DOMPoint(x, y).matrixTransform(stage.firstChild.getScreenCTM().inverse());
-    return { x: point.x, y: point.y };
-  };
-  const middle = (node) => {
-    const box = node.getBoundingClientRect();
-    return [box.x + box.width / 2, box.y + box.height / 2];
-  };
 
-  stage.addEventListener("pointerdown", (event) => {
-    if (event.button !== 0) return;
-    const node = event.target.closest("[data-handle]");
-    const [x, y] = node ? middle(node) : [event.clientX, event.clientY];
-    last = node?.dataset.handle ?? null;
-    press = { x: event.clientX, y: event.clientY, dx: x - event.clientX, dy: y - event.clientY };
-    stage.setPointerCapture(event.pointerId);
-    if (!node) post({ kind: "press", handle: null, ...pixel(x, y) });
-  });
-  stage.addEventListener("pointermove", ({ clientX, clientY }) => {
-    if (!press) return;
-    press.moved ||= Math.hypot(clientX - press.x, clientY - press.y) > 3;
-    if (!press.moved) return;
-    post({ kind: "drag", handle: last, ...pixel(clientX + press.dx, clientY + press.dy) });
-  });
-  stage.addEventListener("pointerup", () => {
-    if (press && last && !press.moved) post({ kind: "tap", ...pixel(press.x, press.y) });
-    press = null;
-  });
-  stage.addEventListener("pointercancel", () => { press = null; });
+  followPointer(stage, post, choose);
   stage.addEventListener("keydown", (event) => {
     const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-    const nodes = [...stage.querySelectorAll("[data-handle]")];
-    const node = nodes.find((one) => one.dataset.handle === last) ?? nodes[0];
-    if (!node || !(event.key in step)) return;
+    const node = chosen(), all = handles();
+    if (!node || !(event.key in step || event.key === " ")) return;
     event.preventDefault();
     event.stopPropagation();
+    if (event.key === " ") return choose(all[(all.indexOf(node) + 1) % all.length].dataset.handle);
     const [dx, dy] = step[event.key], scale = 5 / stage.firstChild.getScreenCTM().a;
     post({ kind: "step", handle: node.dataset.handle, x: scale * dx, y: scale * dy });
   });
@@ -91,7 +115,6 @@ function render({ model, el }) {
     model.off("msg:custom", next);
   };
 }
-export default { render };
 """
 
 # %% ../../nbs/hood/widgets/canvas.ipynb #733ecd05
@@ -102,7 +125,7 @@ _STYLE = """
   --jp-widgets-input-color: #222; --jp-widgets-input-background-color: white;
   flex-flow: row wrap; gap: 4px 16px; box-sizing: border-box; width: 100%; max-width: 1120px;
   padding: 12px; border: 1px solid #ddd; border-radius: 8px; background: white; color: #222;
-  font: 13px/1.45 system-ui, Helvetica, Arial, sans-serif;
+  font: 13px/1.45 system-ui, Helvetica, Arial, sans-serif; color-scheme: light;
 }
 .il-view > .il-canvas { flex: 100 1 420px; min-width: 0; }
 .il-view > .il-side { flex: 1 1 290px; min-width: 0; overflow: visible; }
@@ -111,10 +134,11 @@ _STYLE = """
 .il-view .jupyter-button { border: 1px solid #bbb; border-radius: 4px; background: #f3f3f3;
   color: #222; box-shadow: none; }
 .il-working { opacity: 0.4; transition: opacity 0.2s 0.3s; cursor: progress; }
-.il-stage { touch-action: none; user-select: none; -webkit-user-select: none; outline: none; }
+.il-stage { user-select: none; -webkit-user-select: none; outline: none; }
 .il-stage:focus-visible { outline: 2px solid #56B4E9; }
 .il-stage > svg { display: block; width: 100%; height: auto; }
 .il-stage [data-handle] { cursor: grab; }
+.il-stage:focus-visible .il-chosen > :first-child { stroke: #222; stroke-dasharray: 3 2; }
 .il-title { font-size: 15px; font-weight: 600; }
 .il-hint { margin-bottom: 6px; color: #666; }
 .il-view table { width: 100%; margin-top: 8px; border-collapse: collapse; }
@@ -122,19 +146,19 @@ _STYLE = """
 .il-view th, .il-view td { padding: 3px 0; border-top: 1px solid #eee; overflow-wrap: anywhere; }
 .il-view th { color: #555; font-weight: normal; text-align: left; }
 .il-view td { padding-left: 8px; font-variant-numeric: tabular-nums; text-align: right; }
-.il-readings td { font-weight: 600; }
+.il-readings td { font-weight: 600; white-space: nowrap; }
 .il-message, .il-note { margin-top: 8px; padding: 6px 10px; border-radius: 4px; }
 .il-message { border-left: 3px solid #D55E00; background: #fdf0e6; }
 .il-note { border-left: 3px solid #56B4E9; background: #eef7fd; }
 """
 
 
-class Canvas(anywidget.AnyWidget):
+class Canvas(Part):
     """Shows `svg`, and sends a message for each press and drag. Each must get a reply.
 
     `room` is the width that the page gives it, in pixels.
     """
 
-    _esm, _css = _SCRIPT, _STYLE
+    script, _css = _POINTER + _SCRIPT, _STYLE
     svg = traitlets.Unicode().tag(sync=True)
     room = traitlets.Int(WIDTH).tag(sync=True)

@@ -10,13 +10,15 @@ from collections.abc import Callable
 from html import escape
 from typing import Any
 
-import anywidget
 import traitlets
+
+from ._part import Part
 
 # %% ../../nbs/hood/widgets/controls.ipynb #a7e999af
 _SLIDER = r"""
 function render({ model, el }) {
   el.classList.add("il-slider");
+  el.dataset.lmSuppressShortcuts = true; // JupyterLab would take the arrow keys
   el.innerHTML = "<span></span><input type='range'><input type='text'><div hidden></div>";
   const [label, range, box, refusal] = el.children;
   const [min, max, step, stops, form] = ["min", "max", "step", "stops", "form"]
@@ -40,7 +42,10 @@ function render({ model, el }) {
   const choose = (value) => { model.set("value", value); model.save_changes(); show(); };
 
   range.oninput = () => choose(stops.length ? stops[range.value] : Number(range.value));
+  // In JupyterLab, Enter causes no change event.
+  box.onkeydown = ({ key }) => void (key === "Enter" && box.onchange());
   box.onchange = () => {
+    if (box.value === written(model.get("value"))) return;
     const [, digits, percent] = box.value.match(/^\s*(.*?)\s*(%?)\s*$/);
     const typed = digits ? Number(digits.replace(",", ".")) : NaN;
     const value = tidy(percent || form === "%" ? typed / 100 : typed);
@@ -48,21 +53,22 @@ function render({ model, el }) {
     if (stops.length ? stops.includes(value) : fits) return choose(value);
     show();
     refusal.hidden = false;
-    refusal.textContent = stops.length ? `Type one of ${stops.join(", ")}.`
+    const near = [...stops].sort((a, b) => Math.abs(a - value) - Math.abs(b - value)).slice(0, 2);
+    refusal.textContent = stops.length
+      ? `Type one of its steps, such as ${near.sort((a, b) => a - b).map(written).join(" or ")}.`
       : `Type a ${form === "d" ? "whole " : ""}number from ${written(min)} to ${written(max)}.`;
   };
   model.on("change:value", show);
   show();
   return () => model.off("change:value", show);
 }
-export default { render };
 """
 
 
-class Slider(anywidget.AnyWidget):
+class Slider(Part):
     """A number from `min` to `max`, or one of its `stops`."""
 
-    _esm = _SLIDER
+    script = _SLIDER
     _css = """
     .il-slider { display: grid; grid-template-columns: auto minmax(0, 1fr) 70px; gap: 0 8px;
       align-items: center; margin: 3px 2px; }
@@ -99,6 +105,7 @@ def choices(label: str, value: float, values: list[float]) -> Slider:
 # %% ../../nbs/hood/widgets/controls.ipynb #d1794bed
 _SHEET = """
 function render({ model, el }) {
+  el.dataset.lmSuppressShortcuts = true;
   let timer = null, clicked = false;
   const show = () => {
     const focus = el.contains(document.activeElement) && document.activeElement.dataset.action;
@@ -129,14 +136,13 @@ function render({ model, el }) {
   poll();
   return () => { clearTimeout(timer); for (const name in events) model.off(name, events[name]); };
 }
-export default { render };
 """
 
 
-class Sheet(anywidget.AnyWidget):
+class Sheet(Part):
     """Shows `html`. A click on the action "pick 3" calls `act("pick", "3")`."""
 
-    _esm = _SHEET
+    script = _SHEET
     html = traitlets.Unicode().tag(sync=True)
     waiting = traitlets.Bool().tag(sync=True)
 
@@ -156,9 +162,10 @@ class Sheet(anywidget.AnyWidget):
 
 
 def button(label: str, action: str, enabled: bool = True) -> str:
-    return f"<button data-action='{action}'{' disabled' * (not enabled)}>{escape(label)}</button>"
+    state = "" if enabled else " disabled"
+    return f"<button data-action='{action}'{state}>{escape(label)}</button>"
 
 
 def checkbox(label: str, action: str, checked: bool, enabled: bool = True) -> str:
-    state = " checked" * checked + " disabled" * (not enabled)
+    state = (" checked" if checked else "") + ("" if enabled else " disabled")
     return f"<input type='checkbox' data-action='{action}' aria-label='{escape(label)}'{state}>"

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import ipywidgets
+import numpy as np
 import pandas as pd
 
 from .._checks import as_count
@@ -68,10 +69,17 @@ class Explorer(PairView):
         scores, judged = self._scores(), self._verdicts()
         for warning in [*self._ranking().warnings, *judged.warnings]:
             warnings.warn(warning, stacklevel=2)
-        if judged.error:
-            why = self._wording.of(judged.error)
-            warn("the scores do not say which rows are outside. {why}", why=why)
+        for note in self._lacking("the table of scores"):
+            warn("{note}", note=note)
         return scores
+
+    def _lacking(self, what: str) -> list[str]:
+        """Why some columns of the scores are missing."""
+        if error := self._verdicts().error:
+            return [
+                f"{what} does not say which rows are outside, or why. {self._wording.of(error)}"
+            ]
+        return []
 
     def _scores(self) -> pd.DataFrame:
         (job := self._ranking()).finish()
@@ -297,16 +305,17 @@ class Explorer(PairView):
 
     def _download(self, suffix: str) -> None:
         scores, ranked, judged = self._scores(), self._ranking().value, self._verdicts().value
+        now = self.settings
         exact = ranked and ranked.method == "exact" and (not judged or judged.exact)
         stem = Path(self._records.source or "table").stem
         name = f"{stem}-scored{'' if exact else '-approximate'}{suffix}"
-        outside = f"outside_{100 * self.settings['coverage']:.10g}"
+        scores = scores.rename(columns={"outside": f"outside_{100 * now['coverage']:.10g}"})
+        if now["kept"]:
+            scores["keep"] = np.isin(range(len(scores)), now["kept"])
         try:
-            content, notes = self._records.writers[suffix](
-                scores.rename(columns={"outside": outside})
-            )
+            content, notes = self._records.writers[suffix](scores)
             self._sheets["list"].offer(name, content)
-            self._saved = remarks("", map(self._wording.of, notes))
+            self._saved = remarks("", map(self._wording.of, [*self._lacking("the file"), *notes]))
         except (ValueError, OSError) as error:
             self._saved = remarks(self._wording.of(error), [])
         self._update()

@@ -36,12 +36,14 @@ at 95%, up to about 5% of them lie outside even if none is wrong, and a larger s
 stretches it. <b>Outside means rare in this table, not wrong.</b></dd></div>
 <div><dt>The two sets of numbers</dt><dd>The picture uses two columns. The list uses all chosen
 columns together, and its rows are <b style='color:#b84f00'>circled</b> with their places. A row
-can be ordinary in one picture and still lead the list.</dd></div>
+can be ordinary in one picture and still lead the list. The button <i>Next most outlying row</i>
+follows the picture, so its order is not the list's.</dd></div>
 <div><dt>Dots and the probe</dt><dd>A dot is a row. A larger dot is several tied rows: click it
 again for the next. The orange probe is any point that you want to measure. Drag it, or move it
 with the arrow keys.</dd></div>
 </dl></details>"""
 
+# %% ../../nbs/hood/widgets/listing.ipynb #4d8346b8
 STYLE = """<style>
 .il-explorer > .il-wide { flex: 1 1 100%; }
 .il-explorer > .il-shown { flex: 3 1 520px; min-width: 0; overflow: visible; }
@@ -97,7 +99,7 @@ def ordinal(n: int) -> str:
 def place(ranked: pd.DataFrame, row: int) -> str:
     """Such as "3rd", or "joint 3rd" if other rows have the same rank."""
     own = ranked["place"][row]
-    return "joint " * bool((ranked["place"] == own).sum() > 1) + ordinal(int(own))
+    return ("joint " if (ranked["place"] == own).sum() > 1 else "") + ordinal(int(own))
 
 
 def listing(
@@ -105,8 +107,10 @@ def listing(
 ) -> str:
     """One page of the ranking, followed by the picked row if that is on another page."""
     rows = ranked.index[first : first + PAGE].tolist()
+    if picked in ranked.index and picked not in rows:
+        rows.append(picked)
     html = "<table class='il-list'><tr><th>place<th>row<th>depth<th>illumination<th>keep</tr>"
-    for row in rows + [picked] * (picked in ranked.index and picked not in rows):
+    for row in rows:
         name, action = records.label(row), f"pick {row}"
         cells = [
             place(ranked, row),
@@ -114,7 +118,7 @@ def listing(
             *(number(float(ranked[key][row])) for key in ("depth", "illumination")),
             checkbox(f"keep {name}", f"keep {row}", row in kept),
         ]
-        current = " aria-current='true'" * (row == picked)
+        current = " aria-current='true'" if row == picked else ""
         html += f"<tr data-action='{action}'{current}><td>{'<td>'.join(cells)}</tr>"
     return (
         f"{html}</table><p>"

@@ -122,6 +122,6 @@ class Records:
         endings = itertools.chain([""], (f"_{k}" for k in itertools.count(2)))
         ending = next(one for one in endings if taken.isdisjoint(scores.columns + one))
         whole = self.frame.assign(**{name + ending: scores[name].array for name in scores})
-        notes = [f"a name was taken, so the new columns end in {ending}"] * bool(ending)
+        notes = [f"a name was taken, so the new columns end in {ending}"] if ending else []
         plain = whole.index.names == [None] and whole.index.equals(pd.RangeIndex(len(whole)))
         return whole.to_csv(index=not plain).encode(), notes

@@ -32,7 +32,7 @@ def number(value: Any) -> str:
 def table(cells: Mapping[str, str], kind: str, caption: str = "") -> str:
     """Names and values as HTML."""
     rows = "".join(f"<tr><th>{escape(k)}</th><td>{escape(v)}</td></tr>" for k, v in cells.items())
-    head = f"<caption>{escape(caption)}</caption>" * bool(caption)
+    head = f"<caption>{escape(caption)}</caption>" if caption else ""
     return f"<div class='il-{kind}'><table>{head}{rows}</table></div>"
 
 
@@ -42,7 +42,7 @@ def sentence(words: str) -> str:
 
 def remarks(message: str, notes: Iterable[str]) -> str:
     """An error and some notes as HTML."""
-    alert = f"<div class='il-message' role='alert'>{escape(message)}</div>" * bool(message)
+    alert = f"<div class='il-message' role='alert'>{escape(message)}</div>" if message else ""
     return alert + "".join(f"<div class='il-note'>{escape(note)}</div>" for note in notes)
 
 # %% ../../nbs/hood/widgets/view.ipynb #ec338fd7
@@ -146,8 +146,6 @@ class View(ipywidgets.Box):
             for key, value in settings.items():
                 if key not in self._controls:
                     self._state[key] = value
-                elif options := getattr(self._controls[key], "options", ()):
-                    self._controls[key].index = [one for _, one in options].index(value)
                 else:
                     self._controls[key].value = value
         finally:
@@ -197,7 +195,7 @@ class View(ipywidgets.Box):
                 self._tap(panels[0].point(pixel))
             elif handle := event["handle"] or self._held:
                 for panel in (one for one in panels if handle in one.spots):
-                    start = panel.spots[handle] * (event["kind"] == "step")
+                    start = panel.spots[handle] if event["kind"] == "step" else 0
                     self._drag(handle, panel.point(start + pixel))
         finally:
             self._canvas.send({})
@@ -222,8 +220,10 @@ class View(ipywidgets.Box):
         self._canvas.svg = document(picture.parts(), self._title, picture.width, picture.height)
         self._report.value = table(cells, "readings") + remarks(self.message, self.notes)
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        return {**super()._repr_mimebundle_(**options), "image/svg+xml": _still(self)}
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        # In Colab, the canvas's metadata names the widget manager that the whole view needs.
+        _, metadata = self._canvas._repr_mimebundle_() or ({}, {})
+        return {**super()._repr_mimebundle_(**options), "image/svg+xml": _still(self)}, metadata
 
     def __repr__(self) -> str:
         return f"<widget: {self._title}>"
