@@ -1,4 +1,8 @@
-"""Write the API reference from the docstrings: one page for each public name, and their index."""
+"""Write the API reference from the docstrings: one page for each public name, and their index.
+
+Quarto takes a second for a page, however short. So it renders all entries as one page, which is
+then cut up.
+"""
 
 import doctest
 import inspect
@@ -11,6 +15,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from bs4 import BeautifulSoup
 from cells import free_names, import_lines
 
 import illumination as il
@@ -26,6 +31,7 @@ GROUPS = {
     "_messages": "Errors and warnings",
     "": "Other names",
 }
+TITLE = "AllEntries"
 USUAL_IMPORTS = """
 import matplotlib.pyplot as plt
 import numpy as np
@@ -117,11 +123,16 @@ def fields(text: str) -> Iterator[str]:
         yield f"{term}\n\n:   {' '.join(body.split())}" if body else term
 
 
-def sections(thing: Any, name: str, heading: str) -> Iterator[str]:
+def heading(title: str, name: str, anchor: str = "") -> str:
+    """A heading of an entry. Its anchor starts with the entry's name, until the page is cut up."""
+    return f"## {title} {{#{name}--{anchor or title.lower().replace(' ', '-')}}}"
+
+
+def sections(thing: Any, name: str, member: bool) -> Iterator[str]:
     opening, *rest = re.split(r"\n\n(\w[\w ]*)\n-{4,}\n", inspect.getdoc(thing) or "")
     yield opening
     for title, text in zip(rest[::2], rest[1::2], strict=True):
-        yield heading.format(title)
+        yield f"**{title}**" if member else heading(title, name)
         if title == "Examples":
             yield from example(text, name)
         elif title in ("Parameters", "Returns", "Attributes", "Raises", "Warns"):
@@ -148,15 +159,15 @@ def home(thing: Any) -> str:
 
 
 def page(name: str, thing: Any, titles: dict[str, str], code: dict[str, str]) -> Iterator[str]:
-    yield f"---\ntitle: '{name}'\napi-entry: '{name}'\n---"
+    yield f"# {name} {{#{name}}}"
     if is_called(name, thing):
         yield signature(name if name.startswith("widgets.") else f"il.{name}", thing)
-    yield from sections(thing, name, "## {}")
+    yield from sections(thing, name, member=False)
     for label, member in members(thing):
-        yield f"## `.{label}` {{#{label}}}"
+        yield heading(f"`.{label}`", name, label)
         yield from [signature(label, member)] if callable(member) else []
-        yield from sections(member, name, "**{}**")
-    yield "## In the book"
+        yield from sections(member, name, member=True)
+    yield heading("In the book", name)
     used = [path for path in code if re.search(rf"\bil\.{re.escape(name)}\b", code[path])]
     for lead, paths in (("Defined in", [home(thing)]), ("Used in", used)):
         if paths := [path for path in paths if path in titles]:  # the site may lack a part
@@ -176,11 +187,11 @@ def index() -> Iterator[str]:
 
 def targets() -> dict[str, str]:
     """Where each name in backticks links to, from the top of the site."""
-    found = {name: f"api/{name}.qmd" for name in entries()}
+    found = {name: f"api/{name}.html" for name in entries()}
     owners: dict[str, list[str]] = {}
     for name, thing in entries().items():
         for label, member in members(thing):
-            found[f"{name}.{label}"] = f"api/{name}.qmd#{label}"
+            found[f"{name}.{label}"] = f"api/{name}.html#{label}"
             if "_" in label and inspect.isfunction(member):
                 owners.setdefault(label, []).append(name)
     # A method's bare name links too, if it belongs to one class, or is one of those of all bodies.
@@ -190,9 +201,30 @@ def targets() -> dict[str, str]:
     return found
 
 
-def write_pages(folder: Path, titles: dict[str, str], code: dict[str, str]) -> None:
+def write_entries(path: Path, titles: dict[str, str], code: dict[str, str]) -> None:
     """`titles` and `code` hold the title of every notebook, and the examples of the chapters."""
-    folder.mkdir()
+    blocks = [f"---\ntitle: {TITLE}\n---"]
     for name, thing in entries().items():
-        text = "\n\n".join(page(name, thing, titles, code))
-        (folder / f"{name}.qmd").write_text(text + "\n", encoding="utf-8")
+        blocks += page(name, thing, titles, code)
+    path.parent.mkdir()
+    path.write_text("\n\n".join(blocks) + "\n", encoding="utf-8")
+
+
+def split_entries(path: Path) -> None:
+    """Replace the rendered page of all entries by a page for each, in the same frame."""
+    whole = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+    bodies = [part.extract() for part in whole.select("main section.level1")]
+    menus = [item.extract().select("ul")[0] for item in whole.select("#TOC > ul > li")]
+    whole.select("#TOC > ul")[0].replace_with("$menu")
+    whole.select("main")[0].append("$body")
+    frame = str(whole)
+    for body, menu in zip(bodies, menus, strict=True):
+        name = str(body["id"])
+        body.select("h1")[0].extract()
+        for link in body.select(f"a.api[href$='/{name}.html']"):
+            link.unwrap()  # it would lead to this same page
+        text = frame.replace(TITLE, name).replace("$menu", str(menu))
+        text = text.replace("$body", body.decode_contents())
+        text = re.sub(rf'("|"#|"toc-){re.escape(name)}--', r"\1", text)
+        path.with_name(f"{name}.html").write_text(text, encoding="utf-8")
+    path.unlink()

@@ -75,7 +75,7 @@ def import_lines(names: set[str], source: str, module: str) -> str:
             node.names = [a for a in node.names if (a.asname or a.name.split(".")[0]) in names]
             names -= {a.asname or a.name.split(".")[0] for a in node.names}
             lines += [ast.unparse(node) + "\n"] if node.names else []
-    return "".join(lines) + "\n" * bool(lines)
+    return "".join(lines) + "\n" if lines else ""
 
 
 def read_cells(path: Path) -> list[Cell]:

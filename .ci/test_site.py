@@ -3,17 +3,22 @@
 import re
 import shutil
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
+import frames
+import numpy as np
 import pytest
-from playwright.sync_api import Page, Route, expect, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, Route, expect, sync_playwright
+
+from illumination.widgets._view import number
 
 SITE = Path(__file__).parents[1] / "_docs"
 PAGES = sorted(path.relative_to(SITE).as_posix() for path in SITE.rglob("*.html"))
+RECORDED = sorted(path.stem for path in SITE.glob("frames/*.js"))
 PHONE, LAPTOP = 390, 1280
 
 # What does not fit the window. Code may scroll sideways, and on a phone so may a table.
@@ -36,6 +41,17 @@ MISFITS = """async (phone) => {
       found.push(`a ${item.localName} is shrunk to ${size(item)} px: ${name(item)}`);
     }
   }
+  for (const table of document.querySelectorAll("main .scrolls table")) {
+    const texts = document.createTreeWalker(table, NodeFilter.SHOW_TEXT), range = new Range();
+    while (texts.nextNode()) {
+      const node = texts.currentNode, inCode = node.parentElement.closest("code");
+      for (const word of node.data.matchAll(inCode ? /\\S+/g : /\\w+/g)) {
+        range.setStart(node, word.index);
+        range.setEnd(node, word.index + word[0].length);
+        if (range.getClientRects().length > 1) found.push(`a word is broken: ${word[0]}`);
+      }
+    }
+  }
   for (const item of document.querySelectorAll("main span.math")) {
     found.push(`a formula is left as TeX: ${name(item)}`);
   }
@@ -54,7 +70,7 @@ class Reader:
     def __init__(self, page: Page, address: str) -> None:
         self.page, self.address = page, address
         self.faults: list[str] = []
-        page.route(lambda url: not url.startswith(address), self._refuse)
+        page.route(re.compile(f"^(?!{re.escape(address)}|file:)"), self._refuse)
         page.on("pageerror", lambda error: self.faults.append(f"a script fails: {error}"))
 
     def _refuse(self, route: Route) -> None:
@@ -64,22 +80,34 @@ class Reader:
     def resize(self, width: int) -> None:
         self.page.set_viewport_size({"width": width, "height": 800})
 
-    def open(self, name: str, width: int) -> Page:
+    def blank(self, width: int) -> Page:
         self.faults.clear()
         self.resize(width)
-        self.page.goto(self.address + name)
+        return self.page
+
+    def open(self, name: str, width: int) -> Page:
+        self.blank(width).goto(self.address + name)
         return self.page
 
 
 @pytest.fixture(scope="module")
-def reader() -> Iterator[Reader]:
+def browser() -> Iterator[Browser]:
     assert PAGES, "there is no site: run 'make docs'"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
+@pytest.fixture(scope="module")
+def phone(browser: Browser) -> Page:
+    return browser.new_page(viewport={"width": PHONE, "height": 800}, has_touch=True)
+
+
+@pytest.fixture(scope="module")
+def reader(browser: Browser) -> Iterator[Reader]:
     server = ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=str(SITE)))
     threading.Thread(target=server.serve_forever, daemon=True).start()
-    with server, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+    with server:
         yield Reader(browser.new_page(), f"http://127.0.0.1:{server.server_port}/")
-        browser.close()
         server.shutdown()
 
 
@@ -118,13 +146,31 @@ def test_the_check_sees_a_wide_table_and_a_script_from_elsewhere(reader: Reader)
         ("aplpack bagplot", "guide/from_r.html"),
         ("outliers csv", "(guide/command_line|00_tour|17_outliers).html"),
         ("convex hull", "guide/glossary.html"),
+        ("--reference", "guide/command_line.html.*#data"),
+        ("missing values", "(guide/command_line|18_reference).html.*#.*(file|missing)"),
+        ('"missing values"', "(guide/command_line|18_reference).html.*#.*(file|missing)"),
+        ("table 3", "16_classification.html.*#table-3"),
     ],
 )
 def test_search_puts_the_right_page_first(reader: Reader, query: str, first: str) -> None:
     page = reader.open("index.html", LAPTOP)
     page.locator(".aa-Input").fill(query)
     page.locator(".aa-Item a").first.click()
-    expect(page).to_have_url(re.compile(re.escape(reader.address) + first), timeout=30_000)
+    expect(page).to_have_url(re.compile(re.escape(reader.address) + first), timeout=15_000)
+
+
+def test_search_knows_nothing_of_folded_source() -> None:
+    index = (SITE / "search.json").read_text(encoding="utf-8")
+    assert "Library code" in (SITE / "03_polytopes.html").read_text(encoding="utf-8")
+    assert "Library code" not in index and "A Jupyter widget that finds" in index
+    assert index.count("A Jupyter widget that finds") == 2  # its entry, and the list of entries
+
+
+def test_an_entry_has_its_own_title_and_contents(reader: Reader) -> None:
+    page = reader.open("api/Sample.html", LAPTOP)
+    expect(page).to_have_title(re.compile("^Sample "))
+    page.locator("#TOC a", has_text=".median").click()
+    expect(page.locator("section#median")).to_be_in_viewport()
 
 
 def test_a_name_in_a_chapter_leads_to_its_entry(reader: Reader) -> None:
@@ -152,3 +198,138 @@ def test_an_answer_and_its_output_are_folded(reader: Reader) -> None:
     expect(answer.locator(".cell-output")).to_be_hidden()
     answer.locator("summary").click()
     expect(answer.locator(".cell-output")).to_be_visible()
+    expect(answer.locator("> p")).to_be_visible()  # the words of its opening comment
+
+
+def recorded_page(name: str) -> str:
+    mark = f'data-recording="{name}"'
+    return next(page for page in PAGES if mark in (SITE / page).read_text(encoding="utf-8"))
+
+
+class Replay:
+    """A widget on a page that is opened as a file, beside the same widget in Python."""
+
+    def __init__(self, page: Page, name: str) -> None:
+        self.page, self.plan = page, frames.PLANS[name]
+        self.axes = {one["key"]: one for one in frames.read(SITE / f"frames/{name}.js")["axes"]}
+        page.goto((SITE / recorded_page(name)).as_uri())
+        self.holder = page.locator(f"[data-recording={name}]")
+        self.holder.scroll_into_view_if_needed()
+        expect(self.holder.locator(".il-stage > svg")).to_be_visible()
+        expect(self.holder.locator("img")).to_be_hidden()
+        self.view = self.plan.make()
+        self.view._canvas.room = frames.WIDTHS[page.evaluate("innerWidth") > PHONE]
+        self.follow({})
+
+    def follow(self, state: dict[str, Any]) -> None:
+        """Make a move in Python, and wait for the page to show the same numbers and handles."""
+        frames.move(self.view, state)
+        cells = [number(value) for value in self.view.readings.values()]
+        expect(self.holder.locator(".il-readings td")).to_have_text(cells)
+        expect(self.holder.locator(".il-side")).to_contain_text(self.view.message)
+        for handle in self.plan.handles:
+            expect(self.handle(handle)).to_have_attribute(
+                "transform", "translate({:.1f} {:.1f})".format(*self.spot(handle))
+            )
+
+    def handle(self, name: str) -> Locator:
+        return self.holder.locator(f"[data-handle='{name}']")
+
+    def spot(self, handle: str) -> Any:
+        return next(one.spots[handle] for one in self.view._picture.panels if handle in one.spots)
+
+    def other_value(self, key: str) -> Any:
+        values = self.axes[key]["values"]
+        return values[(values.index(frames.value_of(self.view, key)) + 1) % len(values)]
+
+    def drag(self, handle: str, gesture: Callable[[Any, Any], None]) -> None:
+        """Drag a handle to where Python draws it at another value."""
+        stage, key = self.holder.locator(".il-stage > svg"), self.plan.handles[handle]
+        stage.evaluate("svg => svg.scrollIntoView({ block: 'center', behavior: 'instant' })")
+        box = stage.bounding_box()
+        assert box
+        corner, scale = np.array([box["x"], box["y"]]), box["width"] / self.view._picture.width
+        start, state = self.spot(handle), {key: self.other_value(key)}
+        frames.move(self.view, state)
+        gesture(corner + scale * start, corner + scale * self.spot(handle))
+        self.follow(state)
+
+
+@pytest.mark.parametrize("name", RECORDED)
+def test_a_widget_follows_the_mouse_and_the_keys_as_in_python(reader: Reader, name: str) -> None:
+    def by_mouse(start: Any, end: Any) -> None:
+        page.mouse.move(*start)
+        page.mouse.down()
+        page.mouse.move(*end, steps=3)
+        page.mouse.up()
+
+    page = reader.blank(LAPTOP)
+    replay = Replay(page, name)
+    for handle in replay.plan.handles:
+        replay.drag(handle, by_mouse)
+    for key, axis in replay.axes.items():
+        control, value = replay.holder.locator(f".il-{key}"), replay.other_value(key)
+        if axis.get("kind") == "slider":
+            control.locator("[type=range]").press(
+                "ArrowRight" if value > axis["values"][0] else "Home"
+            )
+        elif axis.get("kind") == "menu":
+            control.locator("select").select_option(index=axis["values"].index(value))
+        elif axis.get("kind") == "button":
+            control.get_by_role("button").click()
+        else:
+            continue
+        replay.follow({key: value})
+    assert not reader.faults
+
+
+@pytest.mark.parametrize("name", RECORDED)
+def test_a_widget_follows_a_finger_on_a_phone(phone: Page, name: str) -> None:
+    def by_finger(start: Any, end: Any) -> None:
+        points = [[{"x": x, "y": y}] for x, y in np.linspace(start, end, 4).tolist()]
+        kinds = ["touchStart", "touchMove", "touchMove", "touchMove", "touchEnd"]
+        for kind, touches in zip(kinds, [*points, []], strict=True):
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
+
+    replay, screen = Replay(phone, name), phone.context.new_cdp_session(phone)
+    for handle in replay.plan.handles:
+        replay.drag(handle, by_finger)
+    key, axis = next(pair for pair in replay.axes.items() if pair[1].get("kind") == "slider")
+    replay.holder.locator(f".il-{key} [type=range]").tap(position={"x": 2, "y": 12})
+    replay.follow({key: axis["values"][0]})
+    assert phone.evaluate("document.documentElement.scrollWidth") == PHONE
+    picture = replay.holder.locator(".il-stage > svg")
+    assert picture.evaluate("svg => svg.getScreenCTM().a") > 0.9  # so its text can be read
+
+
+def test_the_keys_choose_a_handle_and_move_it(reader: Reader) -> None:
+    replay = Replay(reader.blank(LAPTOP), "ellipsoid")
+    stage, values = replay.holder.locator(".il-stage"), replay.axes["t"]["values"]
+    stage.press("ArrowDown")
+    replay.follow({"t": values[values.index(4) - 1]})
+    stage.press("Space")  # the dot on the curve, which moves sideways too
+    stage.press("ArrowRight")
+    replay.follow({"t": 4})
+
+
+def test_a_listed_row_of_the_explorer_can_be_picked(reader: Reader) -> None:
+    replay = Replay(reader.blank(LAPTOP), "explore")
+    row = replay.other_value("row")
+    replay.holder.get_by_role("button", name=f"row {row}", exact=True).click()
+    replay.follow({"row": row})
+    expect(replay.holder.locator(".il-record caption")).to_have_text(f"row {row}")
+
+
+def test_a_recording_is_loaded_only_when_it_comes_into_view(reader: Reader) -> None:
+    page = reader.open("04_bodies.html", LAPTOP)
+    page.wait_for_load_state("networkidle")
+    loaded = "performance.getEntriesByType('resource').some((one) => /frames/.test(one.name))"
+    assert not page.evaluate(loaded)
+    page.locator("[data-recording]").scroll_into_view_if_needed()
+    page.wait_for_function(loaded)
+
+
+def test_without_scripts_the_still_picture_stays(browser: Browser) -> None:
+    with browser.new_page(java_script_enabled=False) as page:
+        page.goto((SITE / "04_bodies.html").as_uri())
+        expect(page.locator("[data-recording] img")).to_be_visible()

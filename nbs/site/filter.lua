@@ -8,7 +8,6 @@ local page = pandoc.path.make_relative(quarto.doc.input_file, quarto.project.dir
 page = page:gsub("\\", "/")
 -- On these pages a plain word, such as `rank`, is more often a command or a variable.
 local wary = page:match("^hood/") or page:match("command_line")
-local entry = page:match("^api/(.*)%.qmd$")
 
 local function link(code)
   local name, rest = code.text:match("^([%w_.]+)(.*)$")
@@ -17,9 +16,9 @@ local function link(code)
   end
   if wary and name:match("^%l+$") then return nil end
   name = name:gsub("^illumination%.", ""):gsub("^il%.", "")
-  local target = name ~= entry and targets[name]
+  local target = targets[name]
   if target then
-    return pandoc.Link(code, "/" .. target:gsub("%.qmd", ".html"), "", { class = "api" }), false
+    return pandoc.Link(code, "/" .. target, "", { class = "api" }), false
   end
 end
 
