@@ -163,7 +163,9 @@ def move(view: widgets.View, state: Mapping[str, Any]) -> None:
     for key, value in state.items():
         setting, _, row = key.partition(" ")
         if row:
-            settings.setdefault(setting, view.settings[setting].copy())[int(row)] = value
+            rows = settings.get(setting, view.settings[setting]).copy()
+            rows[int(row)] = value
+            settings[setting] = rows
         else:
             settings[setting] = value
     view.set(**settings)

@@ -58,8 +58,8 @@ def lamp() -> View:
 
     Examples
     --------
-    >>> readings = lamp().set(lamp=[0, 0]).readings
-    >>> readings["depth"] > 0.4, readings["relative illumination"]
-    (True, 1.0)
+    >>> readings = lamp().set(lamp=[6, -4]).readings
+    >>> readings["depth"], readings["relative illumination"] > 2
+    (0.0, True)
     """
     return _Lamp()

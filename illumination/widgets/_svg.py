@@ -93,7 +93,7 @@ class Axes:
         if equal:
             pad = ((box.span / self.frame.span).max() * self.frame.span - box.span) / 2
             self.box = Box(box.low - pad, box.high + pad)
-        self.origin = self.frame.low + self.frame.span / 2  # far points are pulled to this pixel
+        self.origin: Floats = self.frame.low + self.frame.span / 2  # in pixels
 
     def pixels(self, points: Floats) -> Floats:
         shares = ((np.log10(points) if self.log else points) - self.box.low) / self.box.span
