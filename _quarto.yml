@@ -87,6 +87,8 @@ website:
               - hood/geometry/facets.ipynb
               - hood/geometry/local.ipynb
               - hood/geometry/nested.ipynb
+              - hood/geometry/least.ipynb
+              - hood/geometry/core.ipynb
               - hood/geometry/stored.ipynb
               - hood/geometry/polygon.ipynb
               - hood/geometry/carve.ipynb
@@ -141,7 +143,21 @@ website:
               - hood/models/folds.ipynb
               - hood/models/cutoff.ipynb
               - hood/models/logs.ipynb
+              - hood/models/recipe.ipynb
+              - hood/models/cells.ipynb
+              - hood/models/trend.ipynb
+              - hood/models/chain.ipynb
+              - hood/models/fitting.ipynb
+              - hood/models/gaps.ipynb
+              - hood/models/doubts.ipynb
+              - hood/models/volume.ipynb
+              - hood/models/reference_state.ipynb
+              - hood/models/intervals.ipynb
+              - hood/models/causes.ipynb
               - hood/models/explanation.ipynb
+              - hood/models/sentences.ipynb
+              - hood/models/explains.ipynb
+              - hood/models/flagged.ipynb
               - hood/models/laws.ipynb
               - hood/models/tails.ipynb
               - hood/models/grown.ipynb
@@ -167,6 +183,7 @@ website:
               - hood/plot/depth.ipynb
               - hood/plot/distances.ipynb
               - hood/plot/reference.ipynb
+              - hood/plot/explanation.ipynb
               - hood/plot/dd.ipynb
               - hood/plot/scale.ipynb
               - hood/plot/decision.ipynb
@@ -216,6 +233,8 @@ website:
               - hood/cli/outliers.ipynb
               - hood/cli/reference.ipynb
               - hood/cli/check.ipynb
+              - hood/cli/findings.ipynb
+              - hood/cli/report.ipynb
               - hood/cli/labelled.ipynb
               - hood/cli/classify.ipynb
               - hood/cli/compare.ipynb

@@ -131,8 +131,13 @@ def _from_array(data: Any, what: str) -> tuple[Floats, float]:
         raise ValueError(f"{what} must hold real numbers: {error}") from None
 
 # %% ../nbs/hood/checks.ipynb #bd410d49
-def as_rows(data: ArrayLike | Rows, what: str = "X", *, vector_is_row: bool = False) -> Rows:
-    """Check a table of numbers. A vector is one column, unless `vector_is_row`."""
+def as_rows(
+    data: ArrayLike | Rows, what: str = "X", *, vector_is_row: bool = False, gaps: bool = False
+) -> Rows:
+    """Check a table of numbers. A vector is one column, unless `vector_is_row`.
+
+    With `gaps`, NaN is accepted, and the caller must keep it from the kernels.
+    """
     if isinstance(data, Rows):
         return data
     if isinstance(data, HoldsRows):
@@ -155,8 +160,8 @@ def as_rows(data: ArrayLike | Rows, what: str = "X", *, vector_is_row: bool = Fa
     if labels and all(isinstance(label, str) for label in labels):
         names = labels
     rows = Rows(np.require(values, requirements=["C", "W", "A"]), spacing, names)
-    if not np.isfinite(values).all():
-        row, column = np.argwhere(~np.isfinite(values))[0]
+    if (wrong := np.isinf(values) if gaps else ~np.isfinite(values)).any():
+        row, column = np.argwhere(wrong)[0]
         kind = "NaN" if np.isnan(values[row, column]) else "infinity"
         raise ValueError(
             f"{what} has {kind} in row {row} (counting from 0), {rows.label(column)}: "
@@ -178,9 +183,11 @@ def as_sample(data: ArrayLike | Rows, what: str = "X") -> Rows:
     return rows
 
 # %% ../nbs/hood/checks.ipynb #6b7dea36
-def as_points(points: ArrayLike | Rows, d: int, names: tuple[str, ...] | None = None) -> Rows:
+def as_points(
+    points: ArrayLike | Rows, d: int, names: tuple[str, ...] | None = None, *, gaps: bool = False
+) -> Rows:
     """Check `(m, d)` query points, or a single one, against `d` columns called `names`."""
-    rows = as_rows(points, "points", vector_is_row=d > 1)
+    rows = as_rows(points, "points", vector_is_row=d > 1, gaps=gaps)
     if rows.values.shape == (1, 0):  # an empty list
         return as_rows(np.empty((0, d)))
     if rows.values.shape[1] != d:

@@ -14,7 +14,7 @@ from illumination.cli import main
 
 @pytest.fixture
 def new(known):
-    """Other columns, in another order. The last two rows cannot be checked by grade."""
+    """Other columns, in another order. One row has a gap, and the last has no group."""
     frame = pd.DataFrame(
         {
             "site": "north",
@@ -32,12 +32,12 @@ def test_the_numbers_are_the_librarys(command, known, new):
     summary = command("reference known.csv --coverage 90% --confidence 0.8 -o r.npz")[1]
     assert "90% coverage, 80% confidence, from 90 held-out scores" in summary
     out, summary = command("check new.csv --reference r.npz")
-    table = pd.read_csv(io.StringIO(out)).drop(3)
-    expected = il.ReferenceRegion(0.9, 0.8).fit(known[["x", "y"]]).explain(new.drop(3))
+    table = pd.read_csv(io.StringIO(out))
+    expected = il.ReferenceRegion(0.9, 0.8).fit(known[["x", "y"]]).explain(new)
     assert_allclose(table["p_value"], expected["p_value"])
     assert table["inside"].tolist() == expected["inside"].tolist()
     assert table["explanation"].fillna("").tolist() == expected["explanation"].tolist()
-    assert "Outside: 1 of 4" in summary and "line 3: y is too high: 9," in summary
+    assert "Outside: 1 of 5" in summary and "line 3: y is too high: 9," in summary
 
 
 @pytest.mark.parametrize("by", ["grade", "grade,site"])
@@ -49,7 +49,8 @@ def test_a_file_and_its_table_agree_in_groups(command, new, by):
     table = pd.read_csv(io.StringIO(out))
     assert table["inside"].tolist()[:3] == [True, False, True]
     assert table["driver"].dropna().to_dict() == {1: "y"}
-    assert table.iloc[3:, 5:].isna().all(axis=None)
+    assert table["note"].dropna().to_dict() == {3: "judged without x"}
+    assert table.iloc[4, 5:].isna().all()
     assert "the reference has no such group" in summary
     assert ("low" if by == "grade" else ("low", "north")) in il.load("r.npz")
 
@@ -84,7 +85,7 @@ def test_its_own_output_is_not_taken_for_data(command, suffix):
         ("reference known.csv -o r.csv", ".npz"),
         ("reference known.csv -o r.npz", "--force"),
         ("reference known.csv -o s.npz --coverage 95", "such as 0.95"),
-        ("reference known.csv -o s.npz --coverage 0.98 --by grade", "'high': too few rows"),
+        ("reference known.csv -o s.npz --coverage 0.99 --by grade", "'low': too few rows"),
         ("reference known.csv -o s.npz --coverage 0.999", "--extrapolate"),
         ("reference known.csv -o s.npz --log x", "--log needs positive values, but 'x'"),
         ("reference known.csv -o s.npz --log site", "--log names 'site'"),

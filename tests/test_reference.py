@@ -166,19 +166,21 @@ def test_explanations_against_a_search_along_each_column(d, options):
     for label, line in table[~table["inside"]].iterrows():
         row, found = new.loc[[label]], {}
         for name in X:
-            grid = np.linspace(-X[name].max(), 2 * X[name].max(), 3000)
+            grid = np.linspace(0, 3 * X[name].max(), 3000)
             inside = reference.contains(row.loc[[label] * 3000].assign(**{name: grid}))
             if inside.any():
                 found[name] = grid[inside]
         assert set(found) == {line["column"], *line["alternatives"].split(", ")} - {""}
         if not found:
-            assert line["explanation"] == "no one column explains it"
+            assert len(line["columns"]) > 1
             continue
         name, ends = line["column"], line[["usual_low", "usual_high"]].to_numpy(float)
         assert_allclose(ends, found[name][[0, -1]], atol=X[name].max() / 999)
         steps = ends.repeat(2) + 1e-6 * np.ptp(ends) * np.array([-1, 1, -1, 1])
         inside = reference.contains(row.loc[[label] * 4].assign(**{name: steps}))
-        assert inside.tolist() == [False, True, True, False]
+        assert inside.tolist()[1:] == [True, True, False] and (ends[0] == 0 or not inside[0])
+        assert reference.contains(row.loc[[label] * 2].assign(**{name: ends})).all()
+        assert line["columns"] == (name,)
         assert line["value"] == row[name].item()
         assert line["direction"] == ("too high" if line["value"] > ends[1] else "too low")
 
@@ -210,7 +212,7 @@ def test_one_row_and_columns_by_name():
     for row in new.iloc[0], dict(new.iloc[0]), X.to_numpy()[0]:
         assert reference.p_values(row).tolist() == [expected[0]]
     assert reference.explain(new.iloc[3]).index.tolist() == [103]
-    assert reference.explain(new[:0]).shape == (0, 9)
+    assert reference.explain(new[:0]).shape == (0, 12)
     assert fitted(X["a"]).explain(X["a"]).index.equals(X.index)
     with pytest.raises(il.InputError, match="lack 'a'"):
         reference.contains(new[["b"]])
@@ -236,8 +238,8 @@ def test_a_sample_brings_its_keywords():
     options = {"method": "approximate", "n_directions": 60, "random_state": 4}
     reference = il.ReferenceRegion(log="a").fit(il.Sample(X, n_jobs=1, **options))
     assert_array_equal(reference.p_values(X), fitted(X, log="a", **options).p_values(X))
-    with pytest.raises(ValueError, match="cannot honour weights"):
-        fitted(il.Sample(X, np.arange(60)))
+    weighted = il.ReferenceRegion(n_jobs=1).fit(X, sample_weight=np.arange(60))
+    assert_array_equal(fitted(il.Sample(X, np.arange(60))).p_values(X), weighted.p_values(X))
 
 
 def test_auto_warns_once():
@@ -262,7 +264,8 @@ def test_saved_and_pickled(d, options, tmp_path):
     for copy in il.load(path), pickle.loads(pickle.dumps(reference)):
         assert_array_equal(copy.decision_function(new), reference.decision_function(new))
         pd.testing.assert_frame_equal(copy.explain(new), reference.explain(new))
-    assert sum(value.tobytes() in path.read_bytes() for value in X["a"].to_numpy()) <= 2
+    # The origin, perhaps a vertex, and the two ends of the reference interval.
+    assert sum(value.tobytes() in path.read_bytes() for value in X["a"].to_numpy()) <= 4
     with pytest.raises(FileExistsError):
         reference.save(path)
 
@@ -279,6 +282,12 @@ def test_saved_and_pickled(d, options, tmp_path):
         {"log": "z"},
         {"log": [2]},
         {"extrapolate": "yes"},
+        {"given": "z"},
+        {"given": ["a", "b"]},
+        {"sides": "up"},
+        {"sides": {"z": "high"}},
+        {"missing": "drop"},
+        {"regressor": "forest"},
     ],
 )
 def test_bad_keywords_are_named_and_leave_no_fit(options):
@@ -292,4 +301,9 @@ def test_bad_keywords_are_named_and_leave_no_fit(options):
 @pytest.mark.filterwarnings("ignore::illumination.DataWarning")
 def test_scikit_learn_accepts_it():
     options = {"method": "approximate", "n_directions": 20, "n_jobs": 1}
-    check_estimator(il.ReferenceRegion(0.75, calibration="split", **options), on_skip=None)
+    reason = "a sampling weight is not a number of independent rows"
+    check_estimator(
+        il.ReferenceRegion(0.75, calibration="split", **options),
+        on_skip=None,
+        expected_failed_checks={"check_sample_weight_equivalence_on_dense_data": reason},
+    )

@@ -7,18 +7,30 @@ __all__ = ['HELP', 'EXAMPLES', 'add_options', 'run']
 
 # %% ../../nbs/hood/cli/check.ipynb #14358296
 import argparse
+import math
 import os
 import sys
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ._options import add_input, add_method, add_output, add_reading
-from ._reference import SETTINGS, about, add_region, fit
+from illumination.cli._options import (
+    add_input,
+    add_method,
+    add_output,
+    add_reading,
+    add_scale,
+    checked,
+    share,
+)
+from ._reference import SETTINGS, about, add_region, fit, for_large_groups, roles
 
 if TYPE_CHECKING:
+    from illumination.cli._findings import Findings
+    from illumination.cli._report import Story
     from illumination.io._prepared import Group, Outcome, PreparedTable
     from illumination.models.reference import ReferenceRegion
 
@@ -31,27 +43,39 @@ Prints the table as CSV with four more columns, and a summary on standard error:
   p_value      the chance that a new good row lies as far out
   inside       True or False
   driver       for a row outside, the column whose value alone could bring it inside
-  explanation  whether that value is too high or too low, and its usual range"""
+  explanation  the fewest values that explain it, each with its usual range
+A row with gaps is judged by its other values. If a row has a note, such as which values
+it lacks, a fifth column holds that."""
 
 EXAMPLES = """\
 examples:
   illumination check new.csv --reference healthy.npz -o checked.csv
   illumination check new.csv --reference healthy.csv --by sex --log kappa,lambda
+  illumination check new.csv --reference healthy.npz --fdr 0.1 -o report.html
   illumination check today.csv --reference batches.npz --fail-outside"""
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    for add_group in add_input, add_region, add_output:
+    for add_group in add_input, add_region, add_scale:
         add_group(parser)
-    parser.add_argument_group("exit status").add_argument(
+    add_output(parser, report=True)
+    add = parser.add_argument_group("flagging").add_argument
+    add(
+        "--fdr",
+        type=checked("a share such as 0.1", share, lambda q: 0 < q < 1),
+        metavar="Q",
+        help="control the false discovery rate: flag so few of the rows outside that at most this "
+        "share of the flags are good rows, on average; adds the columns q_value and flagged",
+    )
+    add(
         "--fail-outside",
         action="store_true",
-        help="exit with status 1 if a row is outside, or cannot be checked",
+        help="exit with status 1 if a row is flagged, has a gap, or cannot be checked",
     )
-    for add_group in add_method, add_reading:
-        add_group(parser)
+    add_method(parser)
+    add_reading(parser, ranges=True)
 
-# %% ../../nbs/hood/cli/check.ipynb #d7ac1db2
+
 def _is_saved(path: str) -> bool:
     if os.path.isfile(path) and zipfile.is_zipfile(path):
         with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
@@ -64,12 +88,15 @@ def _with_saved(
     args: argparse.Namespace,
 ) -> tuple["PreparedTable", Callable[["Group"], "ReferenceRegion"]]:
     """The table, and a function that gives each group's saved region."""
+    from illumination.cli._findings import OUTPUTS
     from illumination.cli._steps import read_input
     from illumination.depth.sample import load
     from illumination.io._prepared import prepare_for_fit
-    from illumination.models.reference import Groups, ReferenceRegion
+    from illumination.models._explains import verdicts_of
+    from illumination.models.reference import Groups, ReferenceRegion, reading_of
 
     fixed = [*SETTINGS, "log", "by", "columns", "include", "exclude", "directions", "seed"]
+    fixed += ["given", "sides", "gaps", "weights"]
     given = [name for name in [*fixed, "reference_sheet"] if getattr(args, name)]
     if given := given + ["method"] * (args.method != "auto"):
         raise ValueError(
@@ -84,49 +111,118 @@ def _with_saved(
             f"{args.reference} holds a {type(saved).__name__}, not a reference region: make one "
             "with 'illumination reference'"
         )
-    if not first.region_.columns:
+    if not (layout := verdicts_of(first, []).layout).names:
         raise ValueError(f"{args.reference} has no column names: fit its region to a data frame")
+    missing, below_limit = reading_of(first)
+    args.missing = [*dict.fromkeys([*missing, *args.missing])]
+    args.below_limit = args.below_limit or below_limit or "range"
     by = saved.by if isinstance(saved, Groups) else ()
-    prepared = prepare_for_fit(read_input(args)[0], first.region_.columns, by, list(found))
+    covariates = {each.name: each.categories is not None for each in layout.covariates}
+    table = read_input(args, OUTPUTS)[0]
+    prepared = prepare_for_fit(table, layout.names, by, list(found), covariates)
+    if missing:
+        prepared.notes.append(f"as in the reference, these mean no value: {', '.join(missing)}")
     return prepared, lambda group: found[group.key].set_params(n_jobs=args.jobs)
 
+# %% ../../nbs/hood/cli/check.ipynb #c906a436
+def _with_fdr(outcomes: list["Outcome[Findings]"], rate: float) -> list[str]:
+    """Add the q-values, and keep the flags that they allow. Give the summary's notes."""
+    import numpy as np
+    from scipy.stats import false_discovery_control
 
-def _describe(prepared: "PreparedTable", outcome: "Outcome[Any]") -> list[str]:
-    """The summary's lines about one group."""
-    from illumination.io._summary import name_rows
-
-    (reference, table), rows = outcome.result, outcome.group.rows
-    outside = ~table["inside"].to_numpy()
-    lines = [
-        *about(reference),
-        f"Outside: {outside.sum():,} of {len(rows):,} "
-        f"(good rows would give about {reference.significance_ * len(rows):,.1f})",
+    verdicts = [outcome.result.reasons.verdicts for outcome in outcomes]
+    p_values = np.concatenate([np.where(each.outside, each.p_values, 1.0) for each in verdicts])
+    q_values, first = false_discovery_control(p_values), 0
+    for i, outcome in enumerate(outcomes):
+        table = outcome.result.table
+        table["q_value"] = q_values[first : first + len(table)]
+        table["flagged"], first = table["q_value"] <= rate, first + len(table)
+        found = outcome.result._replace(flagged=table["flagged"].to_numpy())
+        outcomes[i] = replace(outcome, result=found)
+    needed = math.ceil(p_values.min() * len(p_values) / rate)
+    if (q_values <= rate).any() or p_values.min() == 1:
+        return []
+    return [
+        f"the least p-value is {p_values.min():.2g}. Among {len(p_values):,} rows, --fdr {rate:g} "
+        f"flags rows with that p-value only if there are {needed:,} of them. So no flag does not "
+        "mean that all rows are good. A larger reference can give smaller p-values"
     ]
-    order = reference.score_samples(outcome.group.X[outside]).argsort(kind="stable")[:5]
-    for row, text in zip(
-        rows[outside][order], table["explanation"][outside].iloc[order], strict=True
-    ):
-        lines.append(f"  {name_rows(prepared, row[None])}: {text}")
-    return lines
+
+# %% ../../nbs/hood/cli/check.ipynb #24efd0aa
+def _chance(outcome: "Outcome[Findings]") -> float:
+    """The number of rows outside to expect, if all are good."""
+    return float(outcome.result.reasons.verdicts.false_alarms * len(outcome.group.rows))
+
+
+def _describe(prepared: "PreparedTable", outcome: "Outcome[Findings]") -> list[str]:
+    """The summary's lines about one group."""
+    from illumination.cli._findings import worst_rows
+
+    found, rows = outcome.result, outcome.group.rows
+    lines = list(found.about)
+    for note, own in list(found.table.groupby("note").indices.items())[:9]:
+        if note:
+            lines.append(f"Note on {prepared.table.place(rows[own])}: {note}")
+    lines.append(
+        f"Outside: {len(found.reasons.rows):,} of {len(rows):,} "
+        f"(good rows would give about {_chance(outcome):,.1f})"
+    )
+    if "flagged" in found.table:
+        lines.append(f"Flagged with --fdr: {found.flagged.sum():,}")
+    return lines + worst_rows(prepared, outcome)
+
+
+def _story(args: argparse.Namespace, outcomes: list["Outcome[Findings]"]) -> "Story":
+    from illumination.cli._report import Story
+
+    expected = sum(map(_chance, outcomes))
+    chance = f"If all rows were good, chance alone would flag about {expected:,.1f}"
+    if any(each.result.reasons.verdicts.cells.absent.any() for each in outcomes):
+        chance += ", or fewer, since some rows have gaps"
+    if args.fdr:
+        outside = sum(len(each.result.reasons.rows) for each in outcomes)
+        chance = (
+            f"They are chosen so that, on average, at most {100 * args.fdr:g}% of the flagged rows "
+            f"are good ones. In all, {outside:,} lie outside the reference region, where chance "
+            f"alone would put about {expected:,.1f}"
+        )
+    against = f"a reference of good rows, {os.path.basename(args.reference)}"
+    return Story(against, f"{chance}.", "the chance that a good row lies at least as far out")
 
 
 def run(args: argparse.Namespace) -> None:
+    from illumination.cli._findings import OUTPUTS, Findings, gathered
+    from illumination.cli._report import report
     from illumination.cli._steps import finish, load
+    from illumination.models._explains import verdicts_of
 
     if not args.reference:
         raise ValueError("give --reference: a table of good rows, or a saved reference")
     if _is_saved(args.reference):
         prepared, region_of = _with_saved(args)
     else:
-        region_of = partial(fit, args, prepared := load(args))
-    outcomes = prepared.run(lambda group: (r := region_of(group), r.explain(group.X)))
-    sources = {"p_value": "p_value", "inside": "inside", "driver": "column"}
-    columns = {
-        name: prepared.gather(outcomes, lambda found, key=key: found[1][key].to_numpy())  # type: ignore[misc]
-        for name, key in (sources | {"explanation": "explanation"}).items()
-    }
-    for name in "driver", "explanation":
-        columns[name] = columns[name].replace("", None)
-    finish(args, prepared, outcomes, columns, partial(_describe, prepared))
-    if args.fail_outside and not columns["inside"].fillna(False)[~prepared.table.aside].all():
+        args.below_limit = args.below_limit or "range"
+        region_of = partial(fit, args, prepared := load(args, OUTPUTS, roles(args)))
+
+    def findings(group: "Group") -> Findings:
+        reference = region_of(group)
+        return Findings.of(verdicts_of(reference, group.X), about(reference))
+
+    outcomes = for_large_groups(prepared, findings)
+    names = ["p_value", "inside", "driver", "explanation"]
+    if any(each.result.table["note"].ne("").any() for each in outcomes):
+        names.append("note")
+    if args.fdr:
+        outcomes[0].warnings.extend(_with_fdr(outcomes, args.fdr))
+        names += ["q_value", "flagged"]
+    for outcome in outcomes:
+        outcome.result.table["driver"] = outcome.result.table["column"]
+    columns = gathered(prepared, outcomes, names)
+    html = partial(report, prepared, outcomes, _story(args, outcomes))
+    finish(args, prepared, outcomes, columns, partial(_describe, prepared), html)
+    doubtful = any(
+        each.result.flagged.any() or each.result.reasons.verdicts.cells.absent.any()
+        for each in outcomes
+    )
+    if args.fail_outside and (doubtful or columns["inside"][~prepared.table.aside].isna().any()):
         sys.exit(1)

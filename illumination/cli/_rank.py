@@ -11,7 +11,14 @@ from functools import partial
 from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
-from ._options import add_input, add_level, add_method, add_output, add_reading
+from illumination.cli._options import (
+    add_input,
+    add_level,
+    add_method,
+    add_output,
+    add_reading,
+    add_scale,
+)
 
 if TYPE_CHECKING:
     from illumination._checks import Floats, Ints
@@ -36,7 +43,7 @@ examples:
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    for add in add_input, add_output, add_level, add_method, add_reading:
+    for add in add_input, add_scale, add_output, add_level, add_method, add_reading:
         add(parser)
     parser.add_argument_group("ranking").add_argument(
         "--ties",
@@ -53,15 +60,18 @@ class _Ranking(NamedTuple):
     about: list[str]  # the summary's lines about the sample
 
 
-def _ranked(args: argparse.Namespace, group: "Group") -> _Ranking:
-    from illumination.cli._steps import method_keywords
+def _ranked(args: argparse.Namespace, prepared: "PreparedTable", group: "Group") -> _Ranking:
+    from illumination.cli._steps import method_keywords, on_log_scale
     from illumination.depth._options import Options
     from illumination.depth.illumination import ranks_of
     from illumination.depth.regions import choose_level
+    from illumination.depth.sample import Sample
 
+    group, log = on_log_scale(prepared, args.log, group)
     own = group.reference is None
     sample, what = (group.X, "X") if group.reference is None else (group.reference, "reference")
-    fit = Options(**method_keywords(args)).sample(sample, what, affine_hull=True)
+    fit = Sample.from_rows(sample, Options(**method_keywords(args)), what, group.weights, True)
+    fit = Options().sample(fit, affine_hull=True)
     k, rows = choose_level(fit, args.alpha or "robust", args.content), fit.data.query(group.X)
     region = fit.region_at(k)  # a level that cannot work is refused before the depths are paid for
     counts = fit.listed_counts()[fit.data.places] if own else fit.counts(rows)
@@ -73,11 +83,12 @@ def _ranked(args: argparse.Namespace, group: "Group") -> _Ranking:
         if fit.exact_depths
         else "approximate"
     )
-    about = [f"The data satisfy {equation}" for equation in region.equations]
-    about.append(
-        f"n = {fit.n:,}, d = {fit.data.dimension}, level {k:,} "
-        f"(alpha = {region.alpha:.3g}), {method}"
-    )
+    about = [f"On a log scale: {', '.join(group.X.columns[log])}"] if log.any() else []
+    about += [f"The data satisfy {equation}" for equation in region.equations]
+    level = f"alpha = {region.alpha:.3g} of the weight"
+    if group.weights is None:
+        level = f"level {k:,} (alpha = {region.alpha:.3g})"
+    about.append(f"n = {len(sample):,}, d = {fit.data.dimension}, {level}, {method}")
     return _Ranking(counts / fit.n, 1 + excess, ranks, about)
 
 
@@ -97,9 +108,10 @@ def _describe(prepared: "PreparedTable", outcome: "Outcome[_Ranking]") -> list[s
 
 def run(args: argparse.Namespace) -> None:
     from illumination.cli._steps import finish, load
+    from illumination.io._prepared import Roles
 
-    prepared = load(args)
-    outcomes = prepared.run(partial(_ranked, args))
+    prepared = load(args, roles=Roles(weights=args.weights))
+    outcomes = prepared.run(partial(_ranked, args, prepared))
     names = ("depth", "illumination", "rank")
     columns = {name: prepared.gather(outcomes, attrgetter(name)) for name in names}
     finish(args, prepared, outcomes, columns, partial(_describe, prepared))

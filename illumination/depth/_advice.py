@@ -6,12 +6,31 @@
 __all__ = ['warn_of_lower_level', 'warn_if_rows_are_few', 'warn_of_long_wait']
 
 # %% ../../nbs/hood/depth/advice.ipynb #3727faad
+from typing import Any
+
 import numpy as np
 
 from .._messages import LevelWarning, warn
 from ._dataset import Dataset
+from ..geometry._core import core_of
+from ..geometry._whitening import fit_whitening
 
 # %% ../../nbs/hood/depth/advice.ipynb #417234be
+def _common_equation(data: Dataset, level: int) -> dict[str, Any]:
+    """The facts of an equation that flattens this level, if the core of the rows has one."""
+    rows, weights = data.distinct, data.whitened.weights
+    few = rows[:: len(rows) // 4000 + 1]
+    core = few[core_of(few.values)[0]]
+    if len(core) > 2 * data.width:
+        plane = fit_whitening(core)
+        off = plane.local(rows).off
+        new = [text for text in plane.describe_hull() if text not in data.whitening.describe_hull()]
+        if new and 0 < weights[off].sum() < 2 * level:
+            others = np.isin(data.places, np.flatnonzero(data.weights > 0)[off]).sum()
+            return {"equation": " and ".join(new[:3]), "others": int(others)}
+    return {}
+
+
 def warn_of_lower_level(data: Dataset, what: str, level: int, used: int) -> None:
     """An automatic level has no volume."""
     template = (
@@ -23,11 +42,17 @@ def warn_of_lower_level(data: Dataset, what: str, level: int, used: int) -> None
     found = [
         j for j in np.argsort(off, kind="stable").tolist() if 0 < off[j] < min(level, data.n / 3)
     ]
+    equation: dict[str, Any] = {}
     if found:
         template += ". The cause is that most rows have one value in {listed}. Leave out " + (
             "that column, or fit the rows of each of its values separately"
             if len(found) == 1
             else "such columns, or add them up into one"
+        )
+    elif equation := _common_equation(data, level):
+        template += (
+            ". The cause is that all but {others:,} of the rows satisfy {equation}. Leave out one "
+            "of those columns, or correct those rows"
         )
     listed = ", ".join(data.distinct.label(j) for j in found[:5])
     warn(
@@ -41,6 +66,7 @@ def warn_of_lower_level(data: Dataset, what: str, level: int, used: int) -> None
         percent=100 * used / data.n,
         columns=tuple(names[j] if names else j for j in found),
         listed=listed + (f" and {len(found) - 5} more" if len(found) > 5 else ""),
+        **equation,
     )
 
 # %% ../../nbs/hood/depth/advice.ipynb #ba347497

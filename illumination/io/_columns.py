@@ -62,7 +62,10 @@ RESULTS = [
     ("depth", "illumination", "rank"),
     ("predicted", "probability", "distance"),
     ("distance", "p_value", "outlier", "driver"),
+    ("distance", "p_value", "outlier", "driver", "explanation"),
     ("p_value", "inside", "driver", "explanation"),
+    ("p_value", "inside", "driver", "explanation", "note"),
+    ("q_value", "flagged"),
 ]
 
 _ID = re.compile(
@@ -85,6 +88,7 @@ _WEIGHT = re.compile(
     r"(?i)((survey|sampl(e|ing)|design|person|case|final|hh|p|f)[ ._]?)(weights?|wg?t)|.*wgt\d*"
     r"|wt(mec|int|saf)\w*"
 )
+_WEIGHTS = ". The commands rank and reference can weight the rows by it: see --weights"
 _QUANTITY = re.compile(r"(?i)(analyte|test|param(eter)?|variable|measure)[ ._]?(name|code|cd)?")
 
 # %% ../../nbs/hood/io/columns.ipynb #7cb0ad93
@@ -187,7 +191,7 @@ def doubts(table: Table, used: Sequence[int], unused: dict[int, str]) -> Iterato
             way = f"if it is not a measurement, add {option('exclude', name)}"
             whole = not (np.floor(table.numbers[j].values) < table.numbers[j].values).any()
             if _WEIGHT.fullmatch(written):
-                yield f"{name} is used, but its name suggests survey weights; {way}"
+                yield f"{name} is used, but its name suggests survey weights; {way}{_WEIGHTS}"
             elif whole and written != "NO" and _LABEL.fullmatch(written):
                 yield f"{name} is used, but its name suggests labels; {way}"
 
@@ -229,9 +233,9 @@ def _advice(table: Table, cell: str, faulty: list[int], others: bool) -> str:
     return f"{'states no limit' if is_limit(cell) else fault}: {', or '.join(ways)}"
 
 
-def _check(table: Table, j: int, columns: Sequence[int]) -> None:
+def _check(table: Table, j: int, columns: Sequence[int], may_be_empty: bool) -> None:
     column, name = table.numbers[j], table.names[j]
-    if not column.count:
+    if not column.count and (column.words or not may_be_empty):
         raise ValueError(f"{table.source}: column {name!r} holds no numbers ({_why_not(table, j)})")
     if len(rows := np.flatnonzero(_wrong(table, j))):
         faulty = [k for k in columns if _wrong(table, k).any()]
@@ -245,11 +249,27 @@ def _check(table: Table, j: int, columns: Sequence[int]) -> None:
         raise ValueError(f"{table.source}, {table.place(rows[0])}{also}: {cell} {fault}")
 
 
-def measurements(table: Table, columns: Sequence[int]) -> pd.DataFrame:
+def _with_ranges(table: Table, j: int) -> np.ndarray:
+    """A column's values. Under the rule "range", <0.5 is 0 to 0.5, unless some are negative."""
+    column = table.numbers[j]
+    if column.limits is None or table.hints.below_limit != "range":
+        return column.values
+    rows, values = (
+        np.flatnonzero(column.limits & np.isfinite(column.values)),
+        column.values.astype(object),
+    )
+    least = -np.inf if (column.values < 0).any() else 0.0
+    for i, text in zip(rows, as_text(table.cells[j].iloc[rows]), strict=True):
+        ends = (values[i], np.inf) if text.strip()[0] in ">≥" else (least, values[i])
+        values[i] = pd.Interval(*ends, closed="both")
+    return values
+
+
+def measurements(table: Table, columns: Sequence[int], may_be_empty: bool = False) -> pd.DataFrame:
     """These columns as numbers, with NaN for a missing value."""
     for j in columns:
-        _check(table, j, columns)
-    return pd.DataFrame({table.names[j]: table.numbers[j].values for j in columns})
+        _check(table, j, columns, may_be_empty)
+    return pd.DataFrame({table.names[j]: _with_ranges(table, j) for j in columns})
 
 # %% ../../nbs/hood/io/columns.ipynb #8fbdbc93
 def _far_codes(values: np.ndarray) -> Iterator[tuple[str, int]]:
@@ -280,7 +300,7 @@ def value_notes(table: Table, columns: Sequence[int]) -> Iterator[str]:
         for text, count in _far_codes(measured):
             codes.setdefault(text.replace(".", table.hints.decimal or "."), {})[name] = count
         if column.limits is not None:
-            rule = {"limit": "the limit", "half": "half of a lower limit"}
+            rule = {"limit": "the limit", "half": "half of a lower limit", "range": "ranges"}
             cell = quoted(table.cell(int(column.limits.argmax()), j))
             yield (
                 f"{name}: read {counted(int(column.limits.sum()), 'value')} such as {cell} "

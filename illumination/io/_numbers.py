@@ -217,7 +217,7 @@ def _with_limits(cells: list[str], typed: Floats, mark: str | None, rule: str | 
     if not beyond:
         return found
     limits = np.array([cell in beyond for cell in cells])
-    if rule is None or not found.count:
+    if rule is None or not (found.count or rule == "range"):
         return replace(found, limits=limits)
     bounds = {cell: bound[2] for cell in beyond if (bound := _BOUND.fullmatch(cell))}
     lower = {bounds[cell] for cell in bounds if cell[0] in "<≤"}
@@ -225,6 +225,8 @@ def _with_limits(cells: list[str], typed: Floats, mark: str | None, rule: str | 
         bounds = dict.fromkeys(beyond, min(lower)) | bounds
     if rule == "missing":
         bounds = dict.fromkeys(beyond, "")
+    elif rule == "range":
+        bounds = dict.fromkeys(beyond, "") | bounds
     found = _from_text([bounds.get(cell, cell) for cell in cells], typed, mark)
     halved = limits & np.array([rule == "half" and cell[:1] not in ">≥" for cell in cells])
     scale = np.where(halved, 0.5, 1.0)

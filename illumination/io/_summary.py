@@ -26,10 +26,14 @@ def _about_input(prepared: PreparedTable) -> Iterator[str]:
     yield f"Columns used: {listed([table.names[j] for j in prepared.columns], 50)}"
     if commas := [table.names[j] for j in prepared.columns if table.numbers[j].mark == ","]:
         yield f"Note: the decimal mark is a comma in {listed(commas)}"
-    if prepared.unused:
-        reasons = sorted(prepared.unused.items())
+    for role in "covariates", "weights":
+        if names := [table.names[j] for j, why in prepared.unused.items() if why == role]:
+            yield f"{role.capitalize()}: {listed(names, 50)}"
+    if reasons := sorted(
+        p for p in prepared.unused.items() if p[1] not in ("covariates", "weights")
+    ):
         unused = [f"{table.names[j]} ({why})" if why else table.names[j] for j, why in reasons]
-        yield f"Not used: {listed(unused, len(unused) if any(prepared.unused.values()) else 50)}"
+        yield f"Not used: {listed(unused, len(unused) if any(why for _, why in reasons) else 50)}"
     for rows, why in prepared.unscored:
         yield f"Not scored: {counted(len(rows), 'row')} ({table.place(rows)}): {why}"
     yield from (f"Note: {note}" for note in prepared.notes)

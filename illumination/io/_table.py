@@ -85,7 +85,7 @@ class Hints:
     header: int | None = None  # the line of the column names; 0 if there is none
     sheet: str | None = None
     missing: Sequence[str] = ()
-    below_limit: str | None = None  # how to read <0.5: "missing", "limit" or "half"
+    below_limit: str | None = None  # how to read <0.5: "missing", "limit", "half" or "range"
 
 
 @dataclass

@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtri
 from sklearn.base import OutlierMixin
 from sklearn.metrics import accuracy_score
+from sklearn.utils.validation import check_is_fitted
 
-from .._checks import Floats, Ints, Rows, as_count, as_number
+from .._checks import Bools, Floats, Ints, Rows, as_count, as_number
 from .._messages import error, warn
 from .._state import Record, State
 from ..depth._options import Seed
@@ -25,10 +26,15 @@ from ..geometry._whitening import Whitening, lengths
 from ..geometry.gd import g_excess_inverse
 from ..geometry.polytope import Polytope
 from ._base import RegionEstimator
-from ._calibration import Null, Plan, simulated, usual
+from ._calibration import Null, Plan, median_distance, simulated
+from ._cells import Layout
+from ._explains import Explains
+from ._explanation import Part, Verdicts
+from ._fitting import own_and_new_cutoffs
+from ._flagged import unflagged_chain
+from ._logs import Scale
 from ._marginals import Normal
 from .elliptical import RobustDistance
-from .reference import own_and_new_cutoffs
 
 # %% ../../nbs/17_outliers.ipynb #24638753
 _FALSE_ALARMS = 0.025
@@ -95,7 +101,7 @@ def _broken_equation(whitening: Whitening, rows: Rows) -> Floats:
     return (whitening.equations[misses.argmax(axis=1)] != 0).astype(np.float64)
 
 
-class IlluminationOutlierDetector(OutlierMixin, RegionEstimator):
+class IlluminationOutlierDetector(OutlierMixin, Explains, RegionEstimator):
     """Flag rows that lie far from a central region, at a calibrated rate of false alarms.
 
     It is used as scikit-learn's `EllipticEnvelope` is. It is affine invariant, tolerates about
@@ -149,7 +155,7 @@ class IlluminationOutlierDetector(OutlierMixin, RegionEstimator):
     array([1])
     """
 
-    __covered__ = ("offset_", "location_", "_usual", "_chi", "_plan", "_null")
+    __covered__ = ("offset_", "location_", "_median", "_chi", "_plan", "_null")
 
     def __init__(
         self,
@@ -188,7 +194,7 @@ class IlluminationOutlierDetector(OutlierMixin, RegionEstimator):
         fit, k = self._fit_region(X)
         metric, sample = RobustDistance(fit, k, Normal()), fit.data
         distances = metric.distance(sample.distinct)[sample.places]
-        self._usual = usual(metric, distances)
+        self._median = median_distance(metric, distances)
         self._chi = float(np.sqrt(chdtri(sample.dimension, 0.5)))
         self._plan = Plan.like(fit, k, bool(self.novelty), self.n_simulations)
         self._null: Null | None = None
@@ -196,7 +202,7 @@ class IlluminationOutlierDetector(OutlierMixin, RegionEstimator):
             self._null = simulated(self._plan, fit.workers)
             self.offset_ = -self._chi * self._null.cutoff(_FALSE_ALARMS)
         else:
-            self.offset_ = -_cutoff_for_share(self._chi * (distances / self._usual), share)
+            self.offset_ = -_cutoff_for_share(self._chi * (distances / self._median), share)
             if self.novelty:
                 self.offset_ *= _room_for_new_rows(fit, k, share)
         region = self.region_
@@ -208,7 +214,7 @@ class IlluminationOutlierDetector(OutlierMixin, RegionEstimator):
         return self._metric.__state__() | {
             "offset": float(self.offset_),
             "location": self.location_,
-            "median_distance": self._usual,
+            "median_distance": self._median,
             "simulation": self._plan._asdict(),
             "ratios": None if self._null is None else self._null.ratios,
         }
@@ -219,7 +225,7 @@ class IlluminationOutlierDetector(OutlierMixin, RegionEstimator):
         d = self._metric.sample.data.dimension
         self.offset_ = record.number("offset", float, -math.inf, 0)
         self.location_ = record.array("location", "f", "d")
-        self._usual = record.number("median_distance", float, 1e-300)
+        self._median = record.number("median_distance", float, 1e-300)
         self._chi = float(np.sqrt(chdtri(d, 0.5)))
         n, k, samples = (plan.number(name, int, 1) for name in ("n", "k", "samples"))
         directions, seed = plan.value("directions", int, None), plan.number("seed", int, 0)
@@ -234,9 +240,12 @@ class IlluminationOutlierDetector(OutlierMixin, RegionEstimator):
             )
             self._null = Null(ratios, d)
 
+    def _verdicts(self, X: Any) -> Verdicts:
+        return detector_verdicts(self, X)
+
     def _ratios(self, X: ArrayLike) -> Floats:
         rows = self._query_rows(X)
-        return self._metric.distance(rows) / self._usual
+        return self._metric.distance(rows) / self._median
 
     def distance(self, X: ArrayLike) -> Floats:
         """M_α, of shape (m,), scaled so that the training rows have a χ variable's median.
@@ -267,7 +276,8 @@ class IlluminationOutlierDetector(OutlierMixin, RegionEstimator):
         They are counted in a simulation. Those below 0.005 are extrapolated, so trust only
         their order of magnitude. None is 0, and none is corrected for the number of rows tested.
         """
-        return distances_and_p_values(self, X)[1]
+        ratios = self._ratios(X)
+        return _law(self).p_values(ratios)
 
     def contributions(self, X: ArrayLike) -> Floats:
         """Each column's share in each row's outlyingness, of shape (m, d).
@@ -289,10 +299,32 @@ class IlluminationOutlierDetector(OutlierMixin, RegionEstimator):
         return np.divide(parts, total, out=np.zeros_like(parts), where=total > 0)
 
 # %% ../../nbs/17_outliers.ipynb #c58a5d48
-def distances_and_p_values(
-    detector: IlluminationOutlierDetector, X: ArrayLike
-) -> tuple[Floats, Floats]:
-    """`distance` and `p_values`, from one pass over the rows."""
-    ratios = detector._ratios(X)
-    null = detector._null or simulated(detector._plan, detector._metric.sample.workers)
-    return ratios * detector._chi, null.p_values(ratios)
+def _law(detector: IlluminationOutlierDetector) -> Null:
+    return detector._null or simulated(detector._plan, detector._metric.sample.workers)
+
+
+def detector_verdicts(
+    detector: IlluminationOutlierDetector,
+    X: Any,
+    p_value: float | None = None,
+    log: Bools | None = None,
+) -> Verdicts:
+    """The detector's verdicts, or those at another p-value. Its fit had logarithms in `log`."""
+    check_is_fitted(detector)
+    metric, law = detector._metric, _law(detector)
+    layout = Layout(metric.sample.columns, detector.n_features_in_)
+    cells, log = layout.cells(X), np.zeros(layout.width, bool) if log is None else log
+    if (cells.low != cells.high).any():
+        raise ValueError(
+            "the detector needs complete rows: a ReferenceRegion takes gaps and ranges"
+        )
+    ratios = metric.distance(Rows(Scale(log).forward(cells.low), cells.spacing)) / detector._median
+    limit = -detector.offset_ if p_value is None else detector._chi * law.cutoff(p_value)
+    distances, unit = ratios * detector._chi, detector._median / detector._chi
+    chain = unflagged_chain(metric, limit * unit, log)
+    parts = [Part(np.arange(len(cells)), np.arange(layout.width), chain)]
+    p_values, rate = law.p_values(ratios), float(law.p_values(np.array(limit / detector._chi)))
+    workers = metric.sample.workers
+    return Verdicts(
+        layout, cells, chain, parts, distances, p_values, distances > limit, rate, workers, False
+    )

@@ -6,97 +6,203 @@
 __all__ = ['ReferenceRegion']
 
 # %% ../../nbs/18_reference.ipynb #565490b4
-import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import OutlierMixin
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._archive import FilePath, write_archive
-from illumination._checks import (
-    Bools,
-    Floats,
-    Ints,
-    Rows,
-    as_frame,
-    as_number,
-    as_points,
-    row_labels,
-)
-from .._messages import collecting, error, warn
+from .._checks import Bools, Floats, Ints, as_frame, row_labels
+from .._messages import ApproximationWarning, error, warn
 from .._state import Record, State, restored
 from .._workers import Workers
-from ..depth._group import region_group
-from ..depth._level import as_share
 from ..depth._options import Seed
-from ..depth._region import Region, read_region
-from ..depth.regions import choose_level
+from ..depth._weights import as_weights
 from ..depth.sample import Sample
-from ..geometry._nested import NestedBodies
 from ._base import Estimator
-from ._cutoff import HeldOut, cutoff_rank, scores_needed
-from ._explanation import explanations
-from ._folds import Units
-from ._logs import Columns, log_columns, logged, unlogged
+from ._cells import holds_ranges
+from ._cutoff import cutoff_rank
+from ._doubts import warn_of_dependence
+from ._explains import Explains
+from ._explanation import Verdicts
+from ._fitting import fit_reference
+from ._gaps import Refits, judged
+from ._logs import Columns
+from ._recipe import Sides, layout_of, recipe_of
+from ._reference_state import Reference, read_reference, reference_state
 from ._saved import plain_state
+from ._volume import volumes
 
-# %% ../../nbs/18_reference.ipynb #d5e84b9a
-_FOLDS = 10
+# %% ../../nbs/18_reference.ipynb #393b1faf
+class _Fit(Estimator):
+    __covered__ = (
+        *("cutoff_", "significance_", "offset_", "n_calibration_", "extrapolated_", "region_"),
+        *("alpha_", "exact_", "log_", "location_", "_reference"),
+    )
+    given: Columns
+    missing: str
+    _reference: Reference
+
+    def fit(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
+        """Find the region of the reference rows `X`, of shape (n, d). `y` is ignored.
+
+        `sample_weight` is for rows that were drawn with unequal probabilities: give the inverse
+        of each. Only the ratios of the weights matter, and a weight does not count as so many
+        rows. The coverage is then measured, not proved. Rows with gaps are left out with a
+        warning, unless `missing="refit"`.
+        """
+        self.__dict__.pop("_reference", None)  # a fit that fails must not leave half of the last
+        keywords, options = self.get_params(deep=False), self._options()
+        if isinstance(X, Sample):
+            options, sample_weight = options.sample(X).options, _weights_of(X, sample_weight)
+            keywords["affine_hull"] = keywords["affine_hull"] or X.affine_hull
+        table = self._table(X.to_frame() if isinstance(X, pd.Series) else X, reset=True)
+        layout = layout_of(table, self._names(), self.n_features_in_, self.given)
+        recipe, cells = recipe_of(keywords, layout, options.checked()), layout.cells(table, "X")
+        given = np.ones(len(cells)) if sample_weight is None else sample_weight
+        weights, refit = as_weights(given, X, len(cells)), self.missing == "refit"
+        chain = fit_reference(recipe, layout, cells, weights, row_labels(X, len(cells)), refit)
+        kept = np.flatnonzero(cells.scorable)
+        refits = Refits(recipe, layout, cells[kept], weights[kept]) if refit else None
+        return self._set(Reference(recipe, layout, chain, refits))
+
+    def _names(self) -> tuple[str, ...] | None:
+        return tuple(self.feature_names_in_) if hasattr(self, "feature_names_in_") else None
+
+    def _table(self, X: Any, reset: bool) -> Any:
+        """scikit-learn's checks, without its conversion of frames, masks, text and ranges."""
+        X = as_frame(X)
+        if isinstance(X, pd.DataFrame) or np.ma.is_masked(X) or holds_ranges(X):
+            return validate_data(self, X, reset=reset, skip_check_array=True)
+        if not reset and isinstance(X, list | tuple) and not X:
+            return X
+        kinds = [np.float64, np.float32, np.float16] if self.given is None else object
+        checks = {"ensure_all_finite": False, "ensure_min_samples": int(reset)}
+        return validate_data(self, X, reset=reset, dtype=kinds, **checks)
+
+    def _set(self, reference: Reference) -> Self:
+        chain, promise = reference.chain, reference.recipe.promise
+        assert chain.held is not None
+        self.cutoff_, self.significance_ = chain.held.cutoff(*promise)
+        self.offset_, self.n_calibration_ = -self.cutoff_, len(chain.held.scores)
+        self.extrapolated_ = cutoff_rank(self.n_calibration_, *promise) > self.n_calibration_
+        self.region_, self.log_ = chain.region, chain.log
+        self.alpha_, self.exact_ = chain.region.alpha, chain.region.exact
+        self.location_ = chain.scale().back(chain.nested.center).ravel()
+        self._reference = reference
+        return self
+
+    def _fitted_state(self) -> State:
+        return reference_state(self._reference)
+
+    def _restore_fit(self, record: Record) -> None:
+        self._set(read_reference(record, self._names(), self.n_features_in_))
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_reference")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
 
 
-def _held_out_scores(whole: Sample, k: int, units: Units, step_down: bool) -> tuple[Region, Floats]:
-    """The region of all rows, and each row's score on the region of the other folds, sorted."""
-    held, scores = [units.places % _FOLDS == fold for fold in range(_FOLDS)], []
-    with collecting():  # the whole table has given its warnings
-        rests = [whole.with_rows(units.rows[~own]) for own in held]
-    varied = [rest for rest in rests if rest.data.dimension]
-    region, *regions = region_group(whole, k, varied, step_down=step_down, note=_NOTE)
-    for own, rest in zip(held, rests, strict=True):
-        if rest.data.dimension:
-            scores.append(_sorted_scores(whole, regions.pop(0), units.rows[own]))
-        else:  # the other rows are all the same
-            same = (units.rows.values[own] == rest.data.distinct.values).all(1)
-            scores.append(np.where(same, 0.0, np.inf))
-    return region, np.sort(np.concatenate(scores))
+def _weights_of(sample: Sample, weights: ArrayLike | None) -> ArrayLike | None:
+    if weights is not None and sample.weights is not None:
+        raise ValueError("the Sample has weights already: leave out sample_weight")
+    return sample.weights if weights is None else weights
 
-# %% ../../nbs/18_reference.ipynb #7b3b6ae4
-def _auto_level(n: int, d: int, coverage: float) -> float:
-    """The depth level for `n` rows in `d` dimensions."""
-    return min(max(0.6 * (1 - coverage), 2 * d / n), 0.25)
+# %% ../../nbs/18_reference.ipynb #21774b1b
+class _Answers(Explains, _Fit):
+    def _verdicts(self, X: Any) -> Verdicts:
+        check_is_fitted(self)
+        kept, workers = self._reference, Workers(self.n_jobs, self.progress)
+        cells = kept.layout.cells(X)
+        return judged(kept.layout, kept.chain, self.significance_, kept.refits, cells, workers)
+
+    def contains(self, X: ArrayLike) -> Bools:
+        """Whether each row is inside, of shape (m,).
+
+        Here and in `p_values` and `explain`, `X` may be one row. A data frame's columns are
+        found by name, and its other columns are ignored. A cell may be NaN, or a
+        `pandas.Interval`. A row with no known value, or with a missing covariate, is not scored:
+        it gets False, with a warning.
+        """
+        verdicts = self._verdicts(X)
+        return ~verdicts.outside & _scored(verdicts.scores)
+
+    def p_values(self, X: ArrayLike) -> Floats:
+        """For each row, the chance that a new good row lies at least as far out, or NaN.
+
+        The least is 1 / (`n_calibration_` + 1), unless `extrapolate` continues them with a
+        fitted tail. None is corrected for the number of rows tested. For a row with a range, or
+        with a gap under `missing="bound"`, it is the greatest that the row could have.
+        """
+        return self._verdicts(X).p_values
+
+    def score_samples(self, X: ArrayLike) -> Floats:
+        """Minus each row's score: the lower, the more outlying. It is NaN if there is none."""
+        check_is_fitted(self)
+        one_by_name = isinstance(X, pd.Series | Mapping)
+        return -self._verdicts(X if one_by_name else self._table(X, reset=False)).scores
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        """`score_samples` minus `offset_`: negative outside."""
+        return self.score_samples(X) - self.offset_
+
+    def predict(self, X: ArrayLike) -> Ints:
+        """1 for each row inside, and −1 for each row that is outside or is not scored."""
+        decisions = self.decision_function(X)
+        return np.where(_scored(decisions) & (decisions >= 0), 1, -1)
+
+    def volume(self, X: ArrayLike | None = None) -> float | Floats:
+        """The region's length, area or volume, in your units.
+
+        With covariates it depends on them: pass rows `X`, which need no measurements, and get
+        one volume for each. A one-sided region's volume is infinite, unless each such column is
+        "high" and in `log`.
+
+        It is a numerical integral, and so approximate. If its standard error is over 1 %, an
+        `ApproximationWarning` gives it.
+        """
+        check_is_fitted(self)
+        layout, chain = self._reference.layout, self._reference.chain
+        if equations := chain.region.equations:
+            raise error("the region has no volume: it lies where {listed}", listed=equations[0])
+        if X is None and layout.covariates:
+            raise ValueError("the volume depends on the covariates: pass rows that have them")
+        given = np.empty((1, 0)) if X is None else layout.conditions(X)
+        known, found = ~np.isnan(given).any(axis=1), np.full(len(given), np.nan)
+        found[known], errors = volumes(chain, given[known])
+        if (worst := errors.max(initial=0)) > 0.01:
+            text = "the volume is approximate, with a standard error of {error:.0%}"
+            warn(text, ApproximationWarning, error=worst)
+        return float(found[0]) if X is None else found
+
+
+def _scored(scores: Floats) -> Bools:
+    if len(rows := np.flatnonzero(np.isnan(scores))):
+        warn(
+            "{count:,} of the rows are not scored, and count as not inside: they lack a "
+            "covariate, or all values. The first is row {first} (counting from 0)",
+            count=len(rows),
+            first=rows[0],
+            rows=tuple(rows.tolist()),
+        )
+    return ~np.isnan(scores)
 
 # %% ../../nbs/18_reference.ipynb #97f9b12b
-_NOTE = "The coverage holds all the same."
-
-
-def _sorted_scores(fit: Sample, region: Region, rows: Rows) -> Floats:
-    return np.sort(fit.workers.over(NestedBodies(region).scores, rows, 5000, "scores"))
-
-
-def _cross_scores(
-    fit: Sample, k: int, units: Units, step_down: bool
-) -> tuple[Region, Floats, Floats]:
-    """The region, and the rows' sorted scores on it and when they are held out."""
-    region, held_out = _held_out_scores(fit, k, units, step_down)
-    own = _sorted_scores(fit, region, units.rows)
-    # On tied data, a fold's region can give a frequent row a lower score than the final one does.
-    return region, own, np.maximum(own, held_out)
-
-
-def _as_probability(value: Any, what: str) -> float:
-    if not 0 < as_number(value, what) < 1:
-        raise error(f"{{{what}=}} must lie between 0 and 1, such as 0.95, not {{x:g}}", x=value)
-    return as_share(value, what)
-
-
-class ReferenceRegion(OutlierMixin, Estimator):
+class ReferenceRegion(OutlierMixin, _Answers):
     """A region that holds a stated share of new rows, whatever their distribution.
 
     Fit it to rows that are known to be good. It then says whether a new row is unusual, and
-    which of its values is. New rows must come from the same source as the reference, and the
+    which of its values are. New rows must come from the same source as the reference, and the
     rows must be independent. The region is convex, and follows skew.
 
     Parameters
@@ -108,19 +214,35 @@ class ReferenceRegion(OutlierMixin, Estimator):
         Give a tolerance region: it holds at least `coverage`, with this probability.
     alpha : float, "auto" or "robust"
         The depth level of the central region that gives the shape. It does not change the
-        coverage. A deeper one resists bad rows better, and follows skew less. "auto" is a
-        shallow level, and "robust" is as for `central_region`.
+        coverage. A deeper one resists bad rows better, and follows skew less. "auto" is shallow,
+        and "robust" is as deep as for `central_region`.
     calibration : "cross" or "split"
         "cross" uses every row for both the shape and the size; its coverage is measured, not
         proved. "split" uses half of the rows for each, and its coverage is proved.
     log : bool, or column names or positions, optional
-        Positive columns to treat on a log scale, or True for all. Results stay in your units.
-        A new row with a value at or below 0 in such a column is outside.
+        Positive columns to treat on a log scale, or True for all measurements. Results stay in
+        your units. A new row with a value at or below 0 in such a column is outside.
+    given : column names or positions, optional
+        Covariates: columns of `X`, such as age and sex, that are conditions and are not judged.
+        Each measurement's location and spread follow them. A column that is not numeric holds
+        categories. The coverage holds over all rows, and only roughly at each single age.
+    regressor : scikit-learn regressor, optional
+        It gives each measurement's location, in place of the built-in sum of smooth curves. It
+        gets a data frame with the numeric covariates, and a column of 0 and 1, named like
+        "sex=F", for each category. Such a region can be pickled, but not saved.
+    sides : "high", "low", or a dict from column to "high", "low" or "both", optional
+        The only side on which a value is unusual.
+    missing : "bound" or "refit"
+        How to judge a row with gaps. "bound" gives it the best score of any filling, so gaps
+        cannot raise the false alarms, whatever caused them. "refit" fits a region to the row's
+        known columns, and catches more. It assumes that gaps are unrelated to the values, and
+        the fitted object and its file then hold the reference rows.
     extrapolate : bool
         Continue the p-values below 1 / (n + 1) with a fitted tail, and so accept a coverage
         that needs more rows than there are. Such a coverage is an estimate with no guarantee.
     affine_hull : bool
-        Accept constant or dependent columns. A row that breaks their equations is outside.
+        Accept constant or dependent columns. A row that breaks their equations by more than
+        its rounding is outside.
     method, n_directions, random_state, n_jobs, progress
         As for `halfspace_depth`. The method affects the shape, not the coverage. The seed also
         fixes the folds.
@@ -133,38 +255,34 @@ class ReferenceRegion(OutlierMixin, Estimator):
     offset_ : float
         Minus `cutoff_`. `decision_function` is `score_samples` minus this.
     significance_ : float
-        A row is outside if its p-value is at most this. It is at most 1 − `coverage`.
+        A complete row is outside if its p-value is at most this. It is at most 1 − `coverage`.
     extrapolated_ : bool
         Whether the cut-off comes from the fitted tail.
     n_calibration_ : int
-        The number of held-out scores. Copies of a row count for less than new rows.
+        The number of held-out scores. Copies and unequal weights make it less than that of rows.
     region_ : Region
-        The central region, with logarithms in the `log` columns. It is not the reference region.
+        The central region, of logarithms in the `log` columns, and of standardised residuals if
+        there are covariates. It is not the reference region.
     alpha_ : float
         Its level, as k / n.
     exact_ : bool
         Whether it is exact.
-    location_ : ndarray of shape (d,)
-        Its centre, in your units.
-    log_ : ndarray of shape (d,)
-        Which columns are on a log scale.
+    location_ : ndarray
+        Its centre for each measurement, in your units, at middling covariates.
+    log_ : ndarray
+        Which measurements are on a log scale.
     n_features_in_, feature_names_in_
-        As everywhere in scikit-learn.
+        As everywhere in scikit-learn. They include the covariates.
 
     Examples
     --------
     >>> X = np.random.default_rng(0).lognormal(size=(300, 2))
     >>> reference = ReferenceRegion(coverage=0.95, log=True).fit(X)
-    >>> reference.contains([[1, 2], [1, 90], [-1, 2]])
-    array([ True, False, False])
-    >>> reference.explain([1, 90]).loc[0, ["column", "direction"]].tolist()
-    ['x1', 'too high']
+    >>> reference.contains([[1, 2], [1, 90], [np.nan, 2]])
+    array([ True, False,  True])
+    >>> reference.explain([70, 90]).loc[0, "columns"]
+    ('x0', 'x1')
     """
-
-    __covered__ = (
-        *("cutoff_", "significance_", "offset_", "n_calibration_", "extrapolated_", "region_"),
-        *("alpha_", "exact_", "log_", "location_", "_keywords", "_held"),
-    )
 
     def __init__(
         self,
@@ -174,6 +292,10 @@ class ReferenceRegion(OutlierMixin, Estimator):
         *,
         calibration: str = "cross",
         log: Columns = None,
+        given: Columns = None,
+        regressor: Any = None,
+        sides: Sides = None,
+        missing: str = "bound",
         extrapolate: bool = False,
         affine_hull: bool = False,
         method: str = "auto",
@@ -187,6 +309,10 @@ class ReferenceRegion(OutlierMixin, Estimator):
         self.alpha = alpha
         self.calibration = calibration
         self.log = log
+        self.given = given
+        self.regressor = regressor
+        self.sides = sides
+        self.missing = missing
         self.extrapolate = extrapolate
         self.affine_hull = affine_hull
         self.method = method
@@ -195,245 +321,31 @@ class ReferenceRegion(OutlierMixin, Estimator):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def fit(self, X: ArrayLike, y: Any = None) -> Self:
-        """Find the region of the reference rows `X`, of shape (n, d). `y` is ignored."""
-        self.__dict__.pop("_held", None)  # a fit that fails must not leave half of the last one
-        coverage = self._promise()[0]
-        rows = self._fit_rows(X.to_frame() if isinstance(X, pd.Series) else X)
-        log = log_columns(self.log, rows)
-        sample = X if isinstance(X, Sample) else rows
-        fit = self._options().sample(sample, refuse_weights="ReferenceRegion")
-        if log.any():
-            fit = fit.with_rows(logged(rows, log)[0])
-        fit.data.require_volume(self.affine_hull or fit.affine_hull)
-        units, cross = Units.of(fit.data, fit.seed), self.calibration == "cross"
-        held = cross | (units.places % 2 == 0)
-        worth = units.worth(held)
-        self._require_rows(fit.n, units, worth)
-        if not cross or len(units.rows) < fit.n:
-            fit = fit.with_rows(units.rows[cross | ~held])
-            fit.data.require_volume(affine_hull=True)
-
-        automatic = isinstance(self.alpha, str)
-        alpha = (
-            _auto_level(fit.n, fit.data.dimension, coverage) if self.alpha == "auto" else self.alpha
-        )
-        k = choose_level(fit, alpha)
-        if cross:
-            region, _, scores = _cross_scores(fit, k, units, automatic)
-        else:
-            (region,) = region_group(fit, k, step_down=automatic, note=_NOTE)
-            scores = _sorted_scores(fit, region, units.rows[held])
-        scores = scores[-(-np.arange(1, worth + 1) * len(scores) // worth) - 1]
-        return self._set(region, log, scores)
-
-    def _promise(self) -> tuple[float, float | None]:
-        """Check the keywords, and give the coverage and the confidence."""
-        if self.calibration not in ("cross", "split"):
-            raise ValueError(f"calibration must be 'cross' or 'split', not {self.calibration!r}")
-        if isinstance(self.alpha, str) and self.alpha not in ("auto", "robust"):
-            raise ValueError(f"alpha must be a number, 'auto' or 'robust', not {self.alpha!r}")
-        if not isinstance(self.extrapolate, bool | np.bool_):
-            raise ValueError(f"extrapolate must be True or False, not {self.extrapolate!r}")
-        sure = None if self.confidence is None else _as_probability(self.confidence, "confidence")
-        return _as_probability(self.coverage, "coverage"), sure
-
-    def _require_rows(self, n: int, units: Units, worth: int) -> None:
-        """Refuse too few rows, and warn of many copies."""
-        (coverage, confidence), split = self._promise(), self.calibration == "split"
-        needed, total = scores_needed(coverage, confidence), units.worth(units.places >= 0)
-        advice = "Add rows, or lower {coverage=}"
-        if confidence is not None:
-            advice += " or {confidence=}" + ". A fitted tail gives no confidence" * self.extrapolate
-        elif self.extrapolate:
-            needed = min(needed, 19)
-        elif worth >= 19:
-            advice += ". Or pass {extrapolate=True} for an estimate with no guarantee"
-        if worth < needed:
-            raise error(
-                "too few rows: a coverage of {coverage:g}"
-                + " with a confidence of {confidence:g}" * (confidence is not None)
-                + " needs {needed:,} rows"
-                + " with {calibration=split}" * split
-                + ", but {sample} has {n:,}"
-                + ", and with their copies they are worth {worth:,}" * (total < n)
-                + f". {advice}",
-                sample="X",
-                coverage=coverage,
-                confidence=confidence,
-                needed=2 * needed - 1 if split else needed,
-                n=n,
-                worth=total,
-            )
-        if total < 0.8 * n:
-            warn(
-                "{sample} repeats rows more often than chance explains, so its {n:,} rows count "
-                "as {worth:,} independent ones. If the copies are mistakes, remove them",
-                sample="X",
-                n=n,
-                worth=total,
-            )
-
-    def _set(self, region: Region, log: Bools, scores: Floats) -> Self:
-        """Set all fitted attributes from what a saved file holds."""
-        held, promise = HeldOut(scores, bool(self.extrapolate)), self._promise()
-        self.cutoff_, self.significance_ = held.cutoff(*promise)
-        if math.isinf(self.cutoff_):
-            raise error(
-                "no bounded region has this coverage: {count} of {n} held-out rows lie off the "
-                "plane of the other rows. Drop columns that are nearly constant, or add rows",
-                count=int(np.isinf(scores).sum()),
-                n=len(scores),
-            )
-        self.offset_, self.n_calibration_ = -self.cutoff_, len(scores)
-        self.extrapolated_ = cutoff_rank(len(scores), *promise) > len(scores)
-        self.region_, self.alpha_, self.exact_, self.log_ = region, region.alpha, region.exact, log
-        self.location_ = unlogged(NestedBodies(region).center, log)
-        self._keywords = {key: getattr(self, key) for key in _KEYWORDS}  # as they were at the fit
-        self._keywords["coverage"], self._keywords["confidence"] = promise
-        self._held = held
-        return self
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_held")
-
-    def contains(self, X: ArrayLike) -> Bools:
-        """Whether each row is inside, of shape (m,).
-
-        Here and in `p_values` and `explain`, `X` may be one row. A data frame's columns are
-        found by name, and its other columns are ignored.
-        """
-        return scores_of(self, new_rows(self, X)) <= self.cutoff_
-
-    def p_values(self, X: ArrayLike) -> Floats:
-        """For each row, the chance that a new good row lies at least as far out.
-
-        The least is 1 / (`n_calibration_` + 1), unless `extrapolate` continues them with a
-        fitted tail. None is corrected for the number of rows tested.
-        """
-        scores = scores_of(self, new_rows(self, X))
-        return self._held.p_values(scores)
-
-    def explain(self, X: ArrayLike) -> pd.DataFrame:
-        """A table that says, for each row outside, which value is unusual given the others.
-
-        It has the index of `X`, and these columns:
-
-        - `p_value` and `inside`.
-        - `column`, whose value alone could bring the row inside, and its `direction`, "too
-          high" or "too low". Both are empty for a row inside, or if no one column could.
-        - That column's `value`, and the range from `usual_low` to `usual_high` that would put
-          the row inside, in your units. They are NaN if there is no such column.
-        - `alternatives`: the other columns that could each bring the row inside.
-        - `explanation`: all this in a sentence.
-        """
-        rows = new_rows(self, X)
-        scores, workers = scores_of(self, rows), Workers(self.n_jobs, self.progress)
-        inside, nested = scores <= self.cutoff_, NestedBodies(self.region_)
-        return pd.DataFrame(
-            {"p_value": self._held.p_values(scores), "inside": inside}
-            | explanations(nested, self.cutoff_, self.log_, rows, inside, workers),
-            new_labels(X, rows),
-        )
-
-    def score_samples(self, X: ArrayLike) -> Floats:
-        """Minus each row's score: the lower, the more outlying."""
-        return -scores_of(self, self._query_rows(X))
-
-    def decision_function(self, X: ArrayLike) -> Floats:
-        """`score_samples` minus `offset_`: negative outside."""
-        return self.score_samples(X) - self.offset_
-
-    def predict(self, X: ArrayLike) -> Ints:
-        """1 for each row inside, and −1 for each row outside."""
-        return np.where(self.decision_function(X) < 0, -1, 1)
-
-    def _fitted_state(self) -> State:
-        state, scores = dict(self._keywords), self._held.scores
-        if not isinstance(state["random_state"], int | np.integer):
-            state["random_state"] = None
-        return state | {
-            "log": self.log_.astype(np.int64),
-            "region": self.region_.__state__(),
-            "scores": scores[np.isfinite(scores)],
-            "n_scores": len(scores),
-        }
-
-    def _restore_fit(self, record: Record) -> None:
-        region = read_region(record.part("region"))
-        log = record.array("log", "i", region.dimension) != 0
-        scores, n = record.array("scores", "f", "scores"), record.value("n_scores", int)
-        record.require(
-            0 < len(scores) <= n <= 1000 * len(scores), "the number of scores is out of range"
-        )
-        record.require((np.diff(scores, prepend=0) >= 0).all(), "the scores are not in order")
-        now = {key: getattr(self, key) for key in _KEYWORDS}  # `set_params` may have changed them
-        self.__dict__.update({key: record.value(key, *_KEYWORDS[key]) for key in _KEYWORDS})
-        self._set(region, log, np.append(scores, np.full(n - len(scores), np.inf)))
-        self.__dict__.update(now)
-
 # %% ../../nbs/18_reference.ipynb #606e2b57
-def new_rows(reference: ReferenceRegion, X: Any) -> Rows:
-    """Check rows that are to be placed against a reference."""
-    check_is_fitted(reference)
-    X, names = as_frame(X), reference.region_.columns
-    if names and isinstance(X, Mapping):
-        X = pd.DataFrame(X) if any(map(np.ndim, X.values())) else pd.Series(X)
-    if names and isinstance(X, pd.Series) and set(names) <= set(X.index):
-        X = X.to_frame().T.infer_objects()
-    if names and isinstance(X, pd.DataFrame) and any(isinstance(name, str) for name in X):
-        if missing := tuple(name for name in names if name not in X):
-            listed = ", ".join(map(repr, missing))
-            raise error("the new rows lack {listed}", columns=missing, listed=listed)
-        X = X[list(names)]
-    return as_points(X, reference.n_features_in_, names)
-
-
 def promise_of(reference: ReferenceRegion) -> str:
     """What the region promises, in a few words."""
-    text = f"{100 * reference._keywords['coverage']:.10g}% coverage"
-    if (confidence := reference._keywords["confidence"]) is not None:
+    coverage, confidence = reference._reference.recipe.promise
+    text = f"{100 * coverage:.10g}% coverage"
+    if confidence is not None:
         text += f", {100 * confidence:.10g}% confidence"
-    return text + ", extrapolated" * reference.extrapolated_
+    return f"{text}, extrapolated" if reference.extrapolated_ else text
 
 
-def scores_of(reference: ReferenceRegion, rows: Rows) -> Floats:
-    """The score of each checked row."""
-    nested = NestedBodies(reference.region_)
-
-    def block(part: Rows) -> Floats:
-        scaled, invalid = logged(part, reference.log_)
-        return np.where(invalid.any(axis=1), np.inf, nested.scores(scaled))
-
-    return Workers(reference.n_jobs, reference.progress).over(block, rows, 10_000, "scores")
+def check_time_order(verdicts: Verdicts, what: str) -> None:
+    """Warn if rows in order of time depend on each other. A run of bad rows does not count."""
+    cells = verdicts.cells
+    cells = cells[(cells.low == cells.high).all(axis=1) & cells.scorable & ~verdicts.outside]
+    points = verdicts.chain.scale(cells.given).forward(cells.low)
+    warn_of_dependence(points, verdicts.layout.labels, what)
 
 
-def new_labels(X: Any, rows: Rows) -> Any:
-    """The index of the new rows. One row of a data frame keeps its label."""
-    if isinstance(X, pd.Series) and len(rows) == 1 and (len(X) > 1 or rows.names):
-        return [0 if X.name is None else X.name]
-    return row_labels(X, len(rows))
+def remember_reading(reference: ReferenceRegion, missing: Sequence[str], rule: str | None) -> None:
+    """Keep the options with which a command read the reference table."""
+    reference._reference = replace(reference._reference, missing=tuple(missing), below_limit=rule)
 
 
-def own_and_new_cutoffs(fit: Sample, k: int, coverage: float) -> Floats:
-    """The scores that cover this share of a sample's own rows, and of new rows, at level `k`."""
-    with collecting():
-        _, own, new = _cross_scores(fit, k, Units.of(fit.data, fit.seed), True)
-    rank = min(cutoff_rank(len(new), coverage, None), len(new))
-    return np.array([np.quantile(own, coverage), new[rank - 1]])
-
-
-_KEYWORDS: dict[str, tuple[type | None, ...]] = {
-    "coverage": (float,),
-    "confidence": (float, None),
-    "alpha": (float, int, str),
-    "calibration": (str,),
-    "extrapolate": (bool,),
-    "affine_hull": (bool, int),
-    "method": (str,),
-    "n_directions": (int, None),
-    "random_state": (int, None),
-}
+def reading_of(reference: ReferenceRegion) -> tuple[tuple[str, ...], str | None]:
+    return reference._reference.missing, reference._reference.below_limit
 
 
 class Groups(dict[str | tuple[str, ...], ReferenceRegion]):
@@ -458,5 +370,5 @@ class Groups(dict[str | tuple[str, ...], ReferenceRegion]):
             "the names of the groups do not fit",
         )
         found = [restored(ReferenceRegion, part) for part in parts]
-        record.require(len({each.region_.columns for each in found}) == 1, "the groups disagree")
+        record.require(len({each._names() for each in found}) == 1, "the groups disagree")
         Groups.__init__(self, by, dict(zip(keys, found, strict=True)))

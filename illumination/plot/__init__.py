@@ -7,6 +7,7 @@ from illumination.plot._dd import dd
 from illumination.plot._decision import decision_regions
 from illumination.plot._depth import depth_illumination
 from illumination.plot._distances import distances
+from illumination.plot._explanation import explanation
 from illumination.plot._reference import control_chart, reference_region
 from illumination.plot._scale import scale_curve
 
@@ -20,6 +21,7 @@ __all__ = [
     "decision_regions",
     "depth_illumination",
     "distances",
+    "explanation",
     "reference_region",
     "region",
     "scale_curve",

@@ -18,9 +18,8 @@ from matplotlib.ticker import LogFormatter, LogLocator, MaxNLocator
 from numpy.typing import ArrayLike
 
 from .._checks import Bools, Floats, Ints, as_count, as_rows
-from ..geometry._nested import NestedBodies
 from ..geometry.polytope import Polytope
-from ..models._logs import Columns, logged, position, unlogged
+from ..models._logs import Columns, Scale, positions
 from illumination.plot._axes import (
     BLUE,
     GREY,
@@ -37,6 +36,7 @@ from illumination.plot._axes import (
 from ._shapes import Box, bulk, hull
 
 if TYPE_CHECKING:
+    from illumination.models._explanation import Reasons
     from illumination.models.reference import ReferenceRegion
 
 # %% ../../nbs/hood/plot/reference.ipynb #448b7d5b
@@ -45,32 +45,53 @@ class _Placed:
 
     def __init__(self, reference: "ReferenceRegion", X: Any, n_labels: int) -> None:
         # These load scikit-learn.
-        from illumination.models.reference import (
-            ReferenceRegion,
-            new_labels,
-            new_rows,
-            promise_of,
-            scores_of,
-        )
+        from illumination.models._cells import new_labels
+        from illumination.models._explains import verdicts_of
+        from illumination.models.reference import ReferenceRegion, promise_of
 
         if not isinstance(reference, ReferenceRegion):
             raise ValueError(
                 f"reference must be a fitted ReferenceRegion, not {type(reference).__name__}"
             )
-        self.rows = new_rows(reference, [] if X is None else X)
-        self.labels, self.scores = (
-            pd.Index(new_labels(X, self.rows)),
-            scores_of(reference, self.rows),
-        )
-        self.promise = promise_of(reference)
-        self.outside = self.scores > reference.cutoff_
+        self.verdicts = verdicts_of(reference, [] if X is None else X)
+        self.chain, self.names = self.verdicts.chain, self.verdicts.layout.labels
+        self.labels = pd.Index(new_labels(X, self.verdicts.cells))
+        self.promise, self.outside = promise_of(reference), self.verdicts.outside
         most = min(as_count(n_labels, "n_labels", 0), int(self.outside.sum()))
-        self.farthest: Ints = np.argsort(-self.scores, kind="stable")[:most]
-        self.names = reference.region_.columns or [f"x{j}" for j in range(len(reference.log_))]
+        self.farthest: Ints = np.argsort(-self.verdicts.scores, kind="stable")[:most]
+
+    def reasons(self, rows: Ints) -> "Reasons":
+        from illumination.models._explanation import reasons_for
+
+        return reasons_for(self.verdicts, rows)
+
+    def at(self, given: Any) -> tuple[Scale, Floats, str]:
+        """The scale for these covariates, the rows on it, and words for the covariates."""
+        from illumination.models._sentences import conditions
+
+        cells, layout, trend = self.verdicts.cells, self.verdicts.layout, self.chain.trend
+        values = np.where((cells.low == cells.high) & cells.scorable[:, None], cells.low, np.nan)
+        if trend is None:
+            if given is not None:
+                raise ValueError("given is for a region with covariates, and this one has none")
+            return self.chain.scale(), values, ""
+        if given is not None:
+            chosen = layout.conditions(given)
+            if len(chosen) != 1 or np.isnan(chosen).any():
+                raise ValueError("given must hold one value for each covariate")
+        else:
+            own = np.unique(cells.given[cells.scorable], axis=0)
+            chosen = own if len(own) == 1 else trend.central
+        scale, words = self.chain.scale(chosen), f"at {conditions(layout.covariates, chosen[0])}"
+        if len(rows := np.flatnonzero(cells.scorable & (cells.given != chosen).any(axis=1))):
+            values[rows] = scale.back(self.chain.scale(cells.given[rows]).forward(values[rows]))
+            words += ", rows adjusted to that"
+        return scale, values, words
 
     def draw(self, ax: Axes, points: Floats, near: Bools) -> None:
-        out, total = self.outside, len(points)
-        dots(ax, points[~out], near[~out], total, color=BLUE, label="inside")
+        known = ~np.isnan(points).any(axis=1)
+        out, inside = self.outside & known, ~self.outside & known
+        dots(ax, points[inside], near[inside], len(points), color=BLUE, label="inside")
         dots(
             ax,
             points[out],
@@ -106,46 +127,55 @@ def _log_scale(ax: Axes, letter: str, decades: float) -> None:
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(LogFormatter(minor_thresholds=(0, 0), labelOnlyBase=True))
 
-
-def _panel(ax: Axes, reference: "ReferenceRegion", new: _Placed, pair: tuple[int, int]) -> None:
-    """Two columns. The same column twice gives its range, with the rows one above the other."""
-    region, cutoff, which = reference.region_, reference.cutoff_, list(pair)
-    log, (scaled, invalid) = reference.log_[which], logged(new.rows, reference.log_)
-    points, values = new.rows.values[:, which], np.where(invalid, -np.inf, scaled.values)[:, which]
+# %% ../../nbs/hood/plot/reference.ipynb #33b1fc17
+def _cloud(new: _Placed, scale: Scale, pair: tuple[int, int]) -> Floats:
+    """Points whose hull is the region's shadow on two columns, before any side is opened."""
+    region, cutoff, which = new.chain.region, new.chain.cutoff, list(pair)
     if isinstance(region, Polytope) and region.dimension - len(region.equations) <= 2:
         grown = region.excess_body(cutoff - 1) if cutoff > 1 else None
         cloud = (grown or region.inflated(max(cutoff, 1e-9), region.centroid)).vertices[:, which]
     else:
-        cloud = NestedBodies(region).shadow(pair, cutoff)
+        cloud = new.chain.nested.shadow(pair, cutoff)
+    location, spread = (np.broadcast_to(each, (1, len(new.names)))[:, which] for each in scale[1:])
+    return location + spread * cloud
+
+
+def _panel(ax: Axes, new: _Placed, scale: Scale, rows: Floats, pair: tuple[int, int]) -> None:
+    """Two columns. The same column twice gives its range, with the rows one above the other."""
+    which, cloud = list(pair), _cloud(new, scale, pair)
+    log, sides, points = new.chain.log[which], new.chain.sides[which], rows[:, which]
     if pair[0] == pair[1]:
-        log[1], points[:, 1], values[:, 1] = False, np.arange(len(points)), np.arange(len(points))
+        log[1], sides[1], points[:, 1] = False, 0, np.arange(len(points))
         ends = cloud[:, 0].min(), cloud[:, 0].max()
         cloud = np.array([[x, y] for x in ends for y in (-1.0, max(len(points), 1))])
         ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    values, back = Scale(log).forward(points), Scale(log).back
     near = bulk(np.vstack([values, cloud[:: len(cloud) // 50 + 1]]))[: len(values)]
     box = Box.around(cloud, values[near])
     for letter, decades in zip(np.array(["x", "y"])[log], box.span[log] / np.log(10), strict=True):
         _log_scale(ax, letter, decades)
-    corners = unlogged(hull(as_rows(cloud), box), log)
+    for j in np.flatnonzero(sides):
+        cloud = np.vstack([cloud, cloud - 2 * sides[j] * box.span * np.eye(2)[j]])
+    corners = back(hull(as_rows(cloud), box))
     polygon(ax, corners, BLUE, 0.12, label="region" if len(new.names) <= 2 else "region's shadow")
     new.draw(ax, points, near)
-    show(ax, Box(unlogged(box.low, log), unlogged(box.high, log)))
-    _name(ax, points[new.farthest], near[new.farthest], list(new.labels[new.farthest].astype(str)))
+    show(ax, Box(back(box.low), back(box.high)))
+    named = new.farthest[~np.isnan(points[new.farthest]).any(axis=1)]
+    _name(ax, points[named], near[named], list(new.labels[named].astype(str)))
 
 
-def _shown(reference: "ReferenceRegion", new: _Placed, columns: Columns) -> list[int]:
+def _shown(new: _Placed, columns: Columns) -> list[int]:
     """The columns to draw: those asked for, or at most four that explain the most rows."""
-    d = len(new.names)
+    layout, d = new.verdicts.layout, len(new.names)
     if columns is not None:
-        listed = [columns] if isinstance(columns, str | int) else columns
-        found = [position(each, reference.region_.columns, d, "columns") for each in listed]
-        if not found or len(set(found)) < len(found):
-            raise ValueError("columns must name at least one column, and none twice")
-        return found
+        found = positions(columns, layout.names, layout.width, "columns")
+        if not found or len(set(found) & set(layout.measured)) < len(found):
+            raise ValueError("columns must name at least one measurement, and none twice")
+        return [layout.measured.index(j) for j in found]
     if d <= 4:
         return list(range(d))
-    blamed = list(reference.explain(new.rows.values[new.outside][:200])["column"])
-    return sorted(sorted(range(d), key=lambda j: -blamed.count(new.names[j]))[:4])
+    blamed = np.abs(new.reasons(np.flatnonzero(new.outside)[:50]).directions).sum(axis=0)
+    return sorted(np.argsort(-blamed, kind="stable")[:4].tolist())
 
 # %% ../../nbs/hood/plot/reference.ipynb #d93cd603
 def reference_region(
@@ -153,6 +183,7 @@ def reference_region(
     points: ArrayLike | None = None,
     *,
     columns: Columns = None,
+    given: Any = None,
     n_labels: int = 5,
     ax: Axes | None = None,
 ) -> Any:
@@ -161,7 +192,8 @@ def reference_region(
     Each panel then shows the region's shadow: the pairs of values that occur somewhere in it.
     A row beyond a shadow is outside. A row within all shadows may still be outside, so the
     markers give the verdict on all columns. A shadow is found by a search, and its outline
-    lies just within the true one. Columns in `log` get a logarithmic axis.
+    lies just within the true one. Columns in `log` get a logarithmic axis. A row
+    with a gap or a range is left out of that column's panels, and the plot says how many are.
 
     Parameters
     ----------
@@ -170,6 +202,10 @@ def reference_region(
     points : array_like of shape (m, d), optional
     columns : sequence of names or positions, optional
         By default all or, of more than four, the four that explain the most rows outside.
+    given : dict or one row, optional
+        For a region with covariates: those at which to draw it, such as `{"age": 70}`. By
+        default, the rows' own if they share them, and else middling ones. Rows with other
+        covariates are adjusted to these, and the plot says so.
     n_labels : int
         How many of the farthest rows outside to name, by a DataFrame's index or else by position.
     ax : matplotlib Axes, optional
@@ -187,12 +223,15 @@ def reference_region(
     ['1']
     """
     new = _Placed(reference, points, n_labels)
-    shown, d, note = _shown(reference, new, columns), len(new.names), new.promise
+    shown, d, (scale, rows, words) = _shown(new, columns), len(new.names), new.at(given)
+    note = f"{new.promise}, {words}" if words else new.promise
+    if incomplete := int(np.isnan(rows[:, shown]).any(axis=1).sum()):
+        note += f", {incomplete} incomplete not drawn"
     if len(shown) < d:
         note += f", {len(shown)} of {d} columns"
     if len(shown) <= 2:
         ax = axes(ax, 2, [*(new.names[j] for j in shown), "row"][:2])
-        _panel(ax, reference, new, (shown[0], shown[-1]))
+        _panel(ax, new, scale, rows, (shown[0], shown[-1]))
         return finish(ax, note, reference.exact_)
     if ax is not None:
         raise ValueError("one ax holds one pair of columns: name two in columns, or leave out ax")
@@ -201,17 +240,27 @@ def reference_region(
     grid = figure.subplots(size, size, squeeze=False)
     for left, below in combinations(range(len(shown)), 2):
         panel = grid[below - 1, left]
-        _panel(panel, reference, new, (shown[left], shown[below]))
+        _panel(panel, new, scale, rows, (shown[left], shown[below]))
         panel.set_xlabel(plain(new.names[shown[left]]) if below == size else "")
         panel.set_ylabel(plain(new.names[shown[below]]) if left == 0 else "")
     for panel in grid[np.triu_indices(size, 1)]:
         panel.set_axis_off()
     handles, labels = grid[0, 0].get_legend_handles_labels()
-    lines = [*note.split(", "), *["approximate"] * (not reference.exact_)]
+    lines = note.split(", ") if reference.exact_ else [*note.split(", "), "approximate"]
     title = "\n".join([*lines, f"Markers use all {d} columns"])
     key = grid[0, -1].legend(handles, labels, loc="upper center", title=title, alignment="left")
     key.set_in_layout(False)
     return grid
+
+# %% ../../nbs/hood/plot/reference.ipynb #4b578492
+def _brief(reasons: "Reasons", i: int) -> str:
+    causes, names = np.flatnonzero(reasons.directions[i]), reasons.verdicts.layout.labels
+    words = []
+    for j in causes[:2]:
+        way = "high" if reasons.directions[i, j] > 0 else "low"
+        plainly = reasons.beyond[i, j] == reasons.directions[i, j] or len(names) == 1
+        words.append(f"{names[j]} too {way}" if plainly else f"{names[j]} {way} for the others")
+    return ", ".join(words) + (f" and {len(causes) - 2} more" if len(causes) > 2 else "")
 
 
 def control_chart(
@@ -220,7 +269,9 @@ def control_chart(
     """Plot the score of each new row in order, with the reference region's cut-off as the limit.
 
     The score is minus `ReferenceRegion.score_samples`. If the rows are independent and like the
-    reference, a share 1 − `coverage` of them lies above the limit.
+    reference, a share 1 − `coverage` of them lies above the limit. Rows in order of time
+    often are not independent: if those inside depend strongly on each other, there is a warning.
+    A row that is not scored leaves a gap.
 
     Parameters
     ----------
@@ -229,7 +280,7 @@ def control_chart(
     X : array_like of shape (m, d)
         A DataFrame's index is the horizontal axis if it holds rising numbers or dates.
     n_labels : int
-        How many of the farthest rows outside to name, each with the column that explains it.
+        How many of the farthest rows outside to name, each with the columns that explain it.
         A name that would cover another is left out.
     ax : matplotlib Axes, optional
 
@@ -245,9 +296,12 @@ def control_chart(
     ['1: x1 too high']
     """
     new = _Placed(reference, X, n_labels)
-    index, scores, farthest = new.labels, new.scores, new.farthest
-    if not len(scores):
+    from illumination.models.reference import check_time_order
+
+    index, scores, farthest = new.labels, new.verdicts.scores, new.farthest
+    if np.isnan(scores).all():
         raise ValueError("X has no rows to chart")
+    check_time_order(new.verdicts, "the charted rows")
     index = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
     usable = index.dtype.kind in "iufM" and index.is_monotonic_increasing
     ax = axes(ax, 2, [(usable and index.name) or "row", "score"])
@@ -259,7 +313,9 @@ def control_chart(
     else:
         places = index.to_numpy(float) if usable else np.arange(len(scores), dtype=float)
         ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
-    near = score_axis(ax, np.append(scores, reference.cutoff_), 1)[:-1] & np.isfinite(scores)
+    near = score_axis(
+        ax, np.append(np.nan_to_num(scores, nan=1, posinf=np.inf), reference.cutoff_), 1
+    )[:-1] & np.isfinite(scores)
     points = np.column_stack([places, scores.clip(max=1e300)])
     if len(scores) <= 1000:
         ax.plot(places, np.where(near, scores, np.nan), color=GREY, linewidth=0.5, alpha=0.6)
@@ -270,13 +326,9 @@ def control_chart(
     box.high[1] *= 1 if near.all() else 1.15  # room for the names of the far rows
     show(ax, box)
     farthest = _apart(ax, points, farthest)
-    why = reference.explain(new.rows.values[farthest])
-    names = [
-        f"{label}: {column} {direction}" if column else label
-        for label, column, direction in zip(
-            new.labels[farthest].astype(str), why["column"], why["direction"], strict=True
-        )
-    ]
+    reasons = new.reasons(farthest)
+    labels = new.labels[farthest].astype(str)
+    names = [f"{label}: {_brief(reasons, i)}" for i, label in enumerate(labels)]
     finish(ax, new.promise, reference.exact_)
     # Below the axes, since the names of far rows need the top.
     ax.legend(
