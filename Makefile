@@ -9,7 +9,9 @@ test units pages docs: export ILLUMINATION_QUIET = 1
 # Quarto from the PATH, or else conda-forge's.
 ifeq ($(shell command -v quarto),)
 QUARTO := .quarto-env
-WITH_QUARTO := micromamba run -p "$(CURDIR)/$(QUARTO)"
+WITH_QUARTO = micromamba run -p "$(CURDIR)/$(QUARTO)"
+# That package gives a wrong path for its HTML parser, and Quarto then uses a much slower one.
+WITH_QUARTO += env QUARTO_DENO_DOM="$(wildcard $(CURDIR)/$(QUARTO)/lib/deno_dom.*)"
 endif
 
 .PHONY: drivers help demo test units pages lint export docs bench reproduce

@@ -125,7 +125,8 @@ def hood_faults(path: Path) -> Iterator[str]:
             continue
         label = f"cell {cell.stored['id']}"
         try:
-            execute(cell.text, scope, path.parent, label)
+            with contextlib.redirect_stderr(io.StringIO()):  # the commands' summaries
+                execute(cell.text, scope, path.parent, label)
         except Exception as error:
             yield f"{label}:\n{cell.text}\n\n{''.join(traceback.format_exception(error)[-3:])}"
             return
