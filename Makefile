@@ -58,7 +58,7 @@ reproduce: $(VENV)/.library ## repeat the paper's experiments at full size, into
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: set PYTHON=...")'
-	$(PYTHON) -m venv $(VENV)
+	$(PYTHON) -m venv --upgrade-deps $(VENV)
 
 $(VENV)/.library: settings.ini pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e .

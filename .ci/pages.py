@@ -166,6 +166,7 @@ def start(hood: bool) -> None:
         PathFinder.find_spec = lambda name, *rest: (  # type: ignore[method-assign]
             None if name in EXTRAS.split() else find(name, *rest)
         )
+    gc.set_threshold(50_000)
     for name in LIBRARIES.split():
         import_module(name)
     import_module("warm").run_every_kernel()

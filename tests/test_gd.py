@@ -3,6 +3,7 @@
 import doctest
 import subprocess
 import sys
+from functools import cache
 
 import mpmath
 import numpy as np
@@ -27,16 +28,26 @@ DISTANCES = np.concatenate(
 DISTANCES = np.concatenate([DISTANCES, np.logspace(2, 21, 12)])
 
 
-def lemma_one(t, d):
-    """Cone minus cap, over the volume of the ball. The cap is by the reduction formula."""
-    with mpmath.workdps(60 + int(d * max(0, -np.log10(t - 1)))):
-        t, half = mpmath.mpf(t), mpmath.mpf(1) / 2
+@cache
+def lemma_ones(t, top):
+    """Cone minus cap, over the volume of the ball, for each dimension up to `top`.
+
+    The cap is by the reduction formula.
+    """
+    with mpmath.workdps(60 + int(top * max(0, -np.log10(t - 1)))):
+        t = mpmath.mpf(t)
         sine = mpmath.sqrt(1 - 1 / t**2)
-        cap = 1 - 1 / t if d % 2 else mpmath.acos(1 / t)
-        for k in range(2 + d % 2, d + 1, 2):
-            cap = ((k - 1) * cap - sine ** (k - 1) / t) / k
-        scale = mpmath.gamma(d * half + 1) / mpmath.sqrt(mpmath.pi) / mpmath.gamma((d + 1) * half)
-        return float(scale * (t / d * sine ** (d + 1) - cap))
+        caps, balls, found = [mpmath.acos(1 / t), 1 - 1 / t], [1, mpmath.mpf(2)], {}
+        for d in range(2, top + 1):
+            caps.append(((d - 1) * caps[d - 2] - sine ** (d - 1) / t) / d)
+            balls.append(2 * mpmath.pi / d * balls[d - 2])
+        for d in range(1, top + 1):
+            found[d] = float(balls[d - 1] / balls[d] * (t / d * sine ** (d + 1) - caps[d]))
+        return found
+
+
+def lemma_one(t, d):
+    return lemma_ones(t, max(d, 100))[d]
 
 
 @pytest.mark.parametrize("d", range(1, 101))

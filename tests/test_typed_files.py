@@ -284,3 +284,10 @@ def test_help_fits_any_console(name, monkeypatch):
         _parser().parse_args([name, "--help"])
     console.seek(0)
     assert "examples:" in console.read()
+
+
+def test_columns_of_zeros_have_plain_equations():
+    region = il.central_region(
+        pd.read_csv(FILES / "zero_columns.csv").iloc[:, :5], 0.1, affine_hull=True
+    )
+    assert region.equations == ("glucose_sd = 0", "albumin_sd = 0")
