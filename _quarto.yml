@@ -220,15 +220,15 @@ website:
               - hood/io/layout.ipynb
               - hood/io/numbers.ipynb
               - hood/io/columns.ipynb
-              - hood/io/prepared.ipynb
               - hood/io/write.ipynb
-              - hood/io/summary.ipynb
-              - hood/io/examples.ipynb
           - section: Commands
             contents:
               - hood/cli/main.ipynb
               - hood/cli/options.ipynb
               - hood/cli/steps.ipynb
+              - hood/cli/prepared.ipynb
+              - hood/cli/summary.ipynb
+              - hood/cli/examples.ipynb
               - hood/cli/rank.ipynb
               - hood/cli/outliers.ipynb
               - hood/cli/reference.ipynb

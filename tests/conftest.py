@@ -10,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from illumination.cli import main
+from illumination.depth import _cost
 
 # A shell's background job ignores Ctrl-C, and so would the processes that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -39,6 +40,12 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the published data sets are not beside this checkout")
     return folder
+
+
+@pytest.fixture
+def short_trial(monkeypatch):
+    """A hopeless exact search gives up after a twentieth of its usual work."""
+    monkeypatch.setattr(_cost, "PRICES", _cost.PRICES._replace(trial=_cost.PRICES.trial / 20))
 
 
 @pytest.fixture

@@ -266,7 +266,7 @@ def test_wine_needs_no_options(rank):
         ("sample.csv -o .", "is a folder"),
     ],
 )
-def test_a_mistake_gives_one_line_and_status_2(rank, args, cause):
+def test_a_mistake_gives_one_line_and_status_2(rank, args, cause, short_trial):
     before = Path("sample.csv").read_bytes()
     status, out, err = rank(*args.split())
     assert (status, out, err.count("\n")) == (2, "", 1)

@@ -141,7 +141,7 @@ def test_named_columns_are_matched_by_name():
         (np.zeros(12), gaussian(900, 12), {"method": "exact"}, "too large.*method='approximate'"),
     ],
 )
-def test_bad_input_is_named(points, X, options, message):
+def test_bad_input_is_named(points, X, options, message, short_trial):
     with pytest.raises(ValueError, match=message):
         il.halfspace_depth(points, X, **options)
 

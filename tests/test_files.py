@@ -19,12 +19,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
+from illumination.cli._prepared import prepare
+from illumination.cli._summary import summarise
 from illumination.io import _read, _table, _write
 from illumination.io._layout import find_table
 from illumination.io._numbers import parse_number
-from illumination.io._prepared import prepare
 from illumination.io._read import read_table
-from illumination.io._summary import summarise
 from illumination.io._table import Hints
 from illumination.io._text import read_text
 from illumination.io._write import Destination, check_fits, write_table

@@ -263,6 +263,6 @@ def test_trimmed_mean_averages_the_deep_rows():
         (gaussian(5000, 6), {"method": "exact"}, "too large"),
     ],
 )
-def test_bad_input_is_named(X, options, message):
+def test_bad_input_is_named(X, options, message, short_trial):
     with warnings.catch_warnings(action="error"), pytest.raises(ValueError, match=message):
         il.central_region(X, **options)

@@ -15,7 +15,7 @@ from ._options import add_input, add_method, add_output, add_reading, checked, s
 
 if TYPE_CHECKING:
     from illumination.cli._labelled import Classified
-    from illumination.io._prepared import Outcome, PreparedTable
+    from illumination.cli._prepared import Outcome, PreparedTable
 
 # %% ../../nbs/hood/cli/classify.ipynb #fe5c887f
 HELP = """\
@@ -69,7 +69,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 # %% ../../nbs/hood/cli/classify.ipynb #ba63cd64
 def _describe(prepared: "PreparedTable", outcome: "Outcome[Classified]") -> list[str]:
     """The summary's lines about one group."""
-    from illumination.io._summary import name_rows
+    from illumination.cli._summary import name_rows
     from illumination.io._table import counted, listed, quoted
 
     found, rows = outcome.result, outcome.group.rows

@@ -24,7 +24,7 @@ from illumination.cli._options import (
 if TYPE_CHECKING:
     import pandas as pd
 
-    from illumination.io._prepared import Group, PreparedTable
+    from illumination.cli._prepared import Group, PreparedTable
     from illumination.models.compare import Comparison
 
 # %% ../../nbs/hood/cli/compare.ipynb #46fd950e
@@ -70,8 +70,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 # %% ../../nbs/hood/cli/compare.ipynb #0d58f320
 def _samples(prepared: "PreparedTable", by: list[str]) -> "dict[str, pd.DataFrame]":
     """The samples to compare, by name. A group may have fewer rows than there are columns."""
+    from illumination.cli._prepared import labels
     from illumination.io._columns import find_columns
-    from illumination.io._prepared import labels
 
     (whole,), table = prepared.groups, prepared.table
     if prepared.reference is not None:
@@ -112,7 +112,7 @@ def run(args: argparse.Namespace) -> None:
 
     from illumination import Sample, compare
     from illumination.cli._steps import load, method_keywords
-    from illumination.io._summary import summarise
+    from illumination.cli._summary import summarise
     from illumination.io._table import Hints, from_frame
     from illumination.io._write import Destination, write_table
 

@@ -21,10 +21,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plot
+from ._prepared import Group, Outcome, PreparedTable
 from ._steps import computing, method_keywords
+from ._summary import name_rows, summarise
 from ..depth._options import Options
-from ..io._prepared import Group, Outcome, PreparedTable
-from ..io._summary import name_rows, summarise
 from ..io._table import counted, listed
 from ..io._write import Destination
 from ..plot._axes import FACTS, plain

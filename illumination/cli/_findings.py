@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Bools, Ints
+from ._prepared import Outcome, PreparedTable
+from ._summary import name_rows
 from ..io._numbers import as_text
-from ..io._prepared import Outcome, PreparedTable
-from ..io._summary import name_rows
 from ..io._table import Table
 from ..io._write import TABLES
 from ..models._doubts import in_time_order

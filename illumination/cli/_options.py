@@ -16,7 +16,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from ..io._examples import EXAMPLES
+from ._examples import EXAMPLES
 
 # %% ../../nbs/hood/cli/options.ipynb #eec4178c
 class Parser(argparse.ArgumentParser):

@@ -22,7 +22,7 @@ from illumination.cli._options import (
 
 if TYPE_CHECKING:
     from illumination._checks import Floats, Ints
-    from illumination.io._prepared import Group, Outcome, PreparedTable
+    from illumination.cli._prepared import Group, Outcome, PreparedTable
 
 # %% ../../nbs/hood/cli/rank.ipynb #30a2ac53
 HELP = """\
@@ -94,7 +94,7 @@ def _ranked(args: argparse.Namespace, prepared: "PreparedTable", group: "Group")
 
 def _describe(prepared: "PreparedTable", outcome: "Outcome[_Ranking]") -> list[str]:
     """The summary's lines about one group."""
-    from illumination.io._summary import name_rows
+    from illumination.cli._summary import name_rows
 
     found, rows = outcome.result, outcome.group.rows
     lines = list(found.about)
@@ -107,8 +107,8 @@ def _describe(prepared: "PreparedTable", outcome: "Outcome[_Ranking]") -> list[s
 
 
 def run(args: argparse.Namespace) -> None:
+    from illumination.cli._prepared import Roles
     from illumination.cli._steps import finish, load
-    from illumination.io._prepared import Roles
 
     prepared = load(args, roles=Roles(weights=args.weights))
     outcomes = prepared.run(partial(_ranked, args, prepared))

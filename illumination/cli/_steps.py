@@ -16,11 +16,11 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Bools
+from ._examples import example
+from ._prepared import Group, Outcome, PreparedTable, Roles, prepare
+from ._summary import summarise
 from ..io._columns import find_columns, matches
-from ..io._examples import example
-from ..io._prepared import Group, Outcome, PreparedTable, Roles, prepare
 from ..io._read import read_table
-from ..io._summary import summarise
 from ..io._table import Hints, Table, from_frame
 from ..io._write import TABLES, Destination, check_fits, write_table
 from ..models._logs import positions, require_positive
