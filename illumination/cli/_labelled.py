@@ -9,6 +9,7 @@ __all__ = ['Texts', 'Labels', 'read_labels', 'Classified', 'classify']
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy import stats
 from scipy.special import softmax
@@ -27,7 +28,7 @@ Texts = NDArray[np.object_]
 class Labels(NamedTuple):
     """The label of each row, or "" for none."""
 
-    training: Texts  # of the reference, if there is one
+    training: pd.Series  # of the reference, if there is one, by their places in the source
     given: Texts  # of the table
 
 
@@ -45,8 +46,8 @@ def read_labels(prepared: PreparedTable, name: str) -> Labels:
     """The labels in this column. With a reference, the table itself need not have it."""
     source = prepared.table if prepared.reference is None else prepared.reference
     column = find_column(source, name)
-    training = np.array(labels(source, column), dtype=object)
-    if advice := _doubt(training[~source.aside]):
+    training = pd.Series(labels(source, column), source.lines, dtype=object)
+    if advice := _doubt(training[~source.aside].to_numpy()):
         prepared.notes.append(advice)
     if prepared.reference is not None:
         if not matches(prepared.table, source.names[column]):
@@ -75,7 +76,7 @@ def classify(
 ) -> Classified:
     """Fit one group's labelled rows, and classify all of its rows."""
     sample = group.X if group.reference is None else group.reference
-    y = known.training[sample.index]
+    y = known.training.loc[sample.index].to_numpy()
     sample, y = sample[y != ""], y[y != ""]
     names, sizes = np.unique(y, return_counts=True)
     if len(names) < 2:
