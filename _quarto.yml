@@ -200,6 +200,7 @@ website:
               - hood/widgets/pair.ipynb
               - hood/widgets/pair_view.ipynb
               - hood/widgets/listing.ipynb
+              - hood/widgets/card.ipynb
               - hood/widgets/explorer.ipynb
               - hood/widgets/ellipsoid.ipynb
               - hood/widgets/bodies.ipynb

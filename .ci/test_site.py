@@ -4,7 +4,7 @@ import re
 import shutil
 import threading
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import Browser, Locator, Page, Route, expect, sync_playwright
 
-from illumination.widgets._view import number
+from illumination.widgets._view import View, number
 
 SITE = Path(__file__).parents[1] / "_docs"
 PAGES = sorted(path.relative_to(SITE).as_posix() for path in SITE.rglob("*.html"))
-RECORDED = sorted(path.stem for path in SITE.glob("frames/*.js"))
 PHONE, LAPTOP = 390, 1280
 
 # What does not fit the window. Code may scroll sideways, and on a phone so may a table.
@@ -206,6 +205,11 @@ def recorded_page(name: str) -> str:
     return next(page for page in PAGES if mark in (SITE / page).read_text(encoding="utf-8"))
 
 
+@cache
+def python_widget(name: str) -> View:
+    return frames.PLANS[name].make()
+
+
 class Replay:
     """A widget on a page that is opened as a file, beside the same widget in Python."""
 
@@ -217,9 +221,9 @@ class Replay:
         self.holder.scroll_into_view_if_needed()
         expect(self.holder.locator(".il-stage > svg")).to_be_visible()
         expect(self.holder.locator("img")).to_be_hidden()
-        self.view = self.plan.make()
+        self.view = python_widget(name)
         self.view._canvas.room = frames.WIDTHS[page.evaluate("innerWidth") > PHONE]
-        self.follow({})
+        self.follow({key: one["values"][one["start"]] for key, one in self.axes.items()})
 
     def follow(self, state: dict[str, Any]) -> None:
         """Make a move in Python, and wait for the page to show the same numbers and handles."""
@@ -255,7 +259,7 @@ class Replay:
         self.follow(state)
 
 
-@pytest.mark.parametrize("name", RECORDED)
+@pytest.mark.parametrize("name", frames.PLANS)
 def test_a_widget_follows_the_mouse_and_the_keys_as_in_python(reader: Reader, name: str) -> None:
     def by_mouse(start: Any, end: Any) -> None:
         page.mouse.move(*start)
@@ -283,7 +287,7 @@ def test_a_widget_follows_the_mouse_and_the_keys_as_in_python(reader: Reader, na
     assert not reader.faults
 
 
-@pytest.mark.parametrize("name", RECORDED)
+@pytest.mark.parametrize("name", frames.PLANS)
 def test_a_widget_follows_a_finger_on_a_phone(phone: Page, name: str) -> None:
     def by_finger(start: Any, end: Any) -> None:
         points = [[{"x": x, "y": y}] for x, y in np.linspace(start, end, 4).tolist()]

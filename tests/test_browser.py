@@ -312,7 +312,7 @@ def test_the_download_is_the_commands_output_and_more(page, command, tmp_path):
     ours, ranked = (Path(p).read_text() for p in (download.value.path(), tmp_path / "r.csv"))
     for line, start in zip(ours.splitlines(), ranked.splitlines(), strict=True):
         assert line.startswith(start + ";")
-    assert ours.splitlines()[0].endswith("place;outside_95;explanation")
+    assert ours.splitlines()[0].endswith("outside_95;explanation;outlier;outlier_explanation")
 
 
 def test_text_is_legible_in_a_narrow_window(page):

@@ -1,5 +1,6 @@
 """The widgets, driven from Python. tests/test_browser.py drives them with a mouse."""
 
+import html
 import io
 import re
 import sys
@@ -18,6 +19,7 @@ from scipy.spatial import ConvexHull
 import illumination as il
 from illumination import widgets
 from illumination._messages import collecting, warn
+from illumination.cli import main
 from illumination.depth.exact import _engine as _exact
 
 CHAPTERS = [name for name in widgets.__all__ if name not in ("explore", "View")]
@@ -174,7 +176,9 @@ def test_a_wrong_setting_is_refused(bad):
 def test_the_explorer_reuses_the_fit_of_a_sample(monkeypatch):
     sample = il.Sample(gaussian(15, 3))
     expected, view = sample.rank().tolist(), il.explore(sample).set(coverage=0.95)
-    monkeypatch.setattr(_exact, "cut_region", None)
+    with monkeypatch.context() as patch:
+        patch.setattr(_exact, "cut_region", None)
+        view._ranking().finish()
     with pytest.warns(il.DataWarning, match="does not say which rows are outside"):
         assert view.scores["rank"].tolist() == expected
     said = view.wait().set(row=0)._sheets["readings"].html
@@ -193,9 +197,32 @@ def test_a_row_inside_the_reference_region_is_explained_by_a_smaller_one():
     X = gaussian(200, 2)
     X[0] = 0, 2
     said = card(il.explore(X).set(row=0, coverage=0.99).wait())
-    assert re.search(
-        r"inside their 99% reference region, but outside the \d0% one: x1 is too high", said
-    )
+    words = r"On x0 and x1, it is inside the 99% reference region, but outside the \d0% one: "
+    assert re.search(words + ".*x1 is too high", said)
+
+
+def test_each_verdict_names_its_columns_and_gives_the_reason_of_explain():
+    X = pd.DataFrame(gaussian(200, 3), columns=["a", "b", "c"])
+    flat = il.ReferenceRegion().fit(X[["a", "b"]]).explain(X[["a", "b"]])
+    row = flat.index[~flat["inside"] & il.ReferenceRegion().fit(X).contains(X)][0]
+    said = html.unescape(card(il.explore(X).set(row=row).wait()))
+    assert "On a, b and c, it is inside the 95% reference region" in said
+    outside = f"it is outside the 95% reference region: {flat['explanation'][row]}."
+    assert f"On a and b, as in the picture, {outside}" in said
+
+
+def test_a_group_that_stretches_the_region_is_flagged_as_by_the_command(monkeypatch, tmp_path):
+    X = pd.DataFrame(gaussian(75, 2), columns=["a", "b"]).round(3)
+    X[:14] += 30
+    X.to_csv(tmp_path / "in.csv", index=False)
+    assert main(["outliers", str(tmp_path / "in.csv"), "-o", str(tmp_path / "out.csv")]) == 0
+    expected, view = pd.read_csv(tmp_path / "out.csv"), il.explore(X).set(row=3).wait()
+    table = downloaded(view, monkeypatch)
+    assert table["outlier"][:14].all() and not table["outside_95"][3]
+    assert table["outlier"].equals(expected["outlier"])
+    assert table["outlier_explanation"].equals(expected["explanation"])
+    assert f"the outlier test flags it: {expected['explanation'][3]}." in html.unescape(card(view))
+    assert "far from the rest" in view._sheets["list"].html
 
 
 def test_tied_rows_are_counted_and_the_region_lies_over_the_dots():

@@ -110,6 +110,13 @@ class Axes:
         """The pixels at which points appear: those beyond the frame are at its edge."""
         return self.frame.pulled(self.pixels(points), self.origin)
 
+    def arrowheads(self, points: Floats, color: str) -> Iterator[str]:
+        """Marks at the frame's edge for points beyond it."""
+        for x, y in np.unique(self.placed(points).round(), axis=0):
+            angle = math.degrees(math.atan2(y - self.origin[1], x - self.origin[0]))
+            place = f"translate({x} {y}) rotate({angle:.0f})"
+            yield f"<path d='M0 0l-9 4v-8Z' fill='{color}' transform='{place}'/>"
+
     def scales(self) -> str:
         """The grid, with its numbers and names."""
         (left, top), (right, bottom) = self.frame
@@ -197,10 +204,7 @@ class Panel(Axes):
             self.marks.append(
                 f"<path d='{_path(np.c_[spots.real, spots.imag], 'h0M')}h0' {paint}/>"
             )
-        head = f"<path d='M0 0l-9 4v-8Z' fill='{color}' transform='{{}}'/>"
-        for x, y in np.unique(self.placed(points[~inside]).round(), axis=0):
-            angle = math.degrees(math.atan2(y - self.origin[1], x - self.origin[0]))
-            self.marks.append(head.format(f"translate({x} {y}) rotate({angle:.0f})"))
+        self.marks += self.arrowheads(points[~inside], color)
         if name:
             self.legend[name] = f"<circle cx='12' cy='-4' r='3' fill='{color}'/>"
         if not inside.all():
