@@ -29,6 +29,7 @@ from cells import EXPORTS, NBS, ROOT, Cell, in_hood, notebooks, read_cells
 STAGE, SITE = ROOT / "_proc", ROOT / "_docs"
 NBDEV_DIRECTIVES = {*EXPORTS, "default_exp", "hide"}
 HOOD_LINK = re.compile(r"\[([^][]+)\]\((?:\.\./)?hood/[^)]+\)")
+PROGRESS_BAR = re.compile(r"\[\d\d:\d\d[,<].*s.*\]$")
 Json = dict[str, Any]
 
 
@@ -46,6 +47,8 @@ def heading(path: Path, cells: list[Cell]) -> tuple[str, str]:
 def plain_outputs(outputs: list[Json]) -> Iterator[Json]:
     """Quarto adds scripts from other hosts to a page with HTML output, but not for Markdown."""
     for output in outputs:
+        if PROGRESS_BAR.search("".join(output.get("data", {}).get("text/plain", ""))):
+            continue  # a page that was run on a busy machine has stored one
         if html := "".join(output.get("data", {}).get("text/html", "")):
             block = f"::: {{.scrolls}}\n````{{=html}}\n{html}\n````\n:::\n"
             output = output | {"data": {"text/markdown": block.splitlines(keepends=True)}}
