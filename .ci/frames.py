@@ -87,7 +87,8 @@ PLANS = {
     ),
     "halfplane": Plan(
         widgets.halfplane,
-        {"point": grid(steps(-2, 3, 1), steps(-1.5, 1.5, 1)), "angle": steps(0, 355, 5)},
+        # At each of these points, one of these angles gives the fewest rows.
+        {"point": grid([-2, -1, *steps(0, 2, 0.5)], steps(-1, 1, 0.5)), "angle": steps(0, 355, 5)},
         {"point": "point", "turn": "angle", "dot": "angle"},
     ),
     "consistency": Plan(

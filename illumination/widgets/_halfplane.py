@@ -51,8 +51,8 @@ class _Halfplane(View):
     def _draw(self, picture: Picture) -> None:
         X, point, angle = self._X, self.settings["point"], self.settings["angle"]
         held, u, n = _held(X - point, angle), _inward(angle), len(X)
-        box = Box(np.array([-4.2, -3.6]), np.array([4.8, 3.6]))
-        plane = picture.panel(box, until=0.62, equal=True)
+        box = Box(np.array([-4.1, -3.2]), np.array([4.1, 3.2]))
+        plane = picture.panel(box, until=0.66, equal=True)
         along = np.array([-u[1], u[0]])
         corners = point + 30 * np.array([along, -along, u - along, u + along])
         plane.shape(corners, GREEN, "halfplane", fill=0.12, width=1.2)
