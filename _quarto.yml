@@ -117,6 +117,9 @@ website:
               - hood/depth/exact/ties.ipynb
               - hood/depth/exact/counts.ipynb
               - hood/depth/exact/shallow.ipynb
+              - hood/depth/exact/listing.ipynb
+              - hood/depth/exact/wild.ipynb
+              - hood/depth/exact/integers.ipynb
               - hood/depth/exact/tilt.ipynb
               - hood/depth/exact/cuts.ipynb
               - hood/depth/exact/levels.ipynb

@@ -23,6 +23,7 @@ def run_every_kernel() -> None:
         many = rng.standard_normal((20_000, 2))
         il.central_region(many, 0.1, method="approximate", n_directions=20, n_jobs=1)
         il.ReferenceRegion(n_jobs=1).fit(many[:60]).explain(np.array([[9, 9], [9, np.nan]]))
+        il.rank(rng.standard_normal((12, 6)), method="exact", n_jobs=1)
     cube = il.Polytope.from_points(list(np.ndindex(2, 2, 2)))
     cube.illumination_body(0.1).floating_body(0.1, tolerance=0.3)
 

@@ -36,7 +36,7 @@ class _Notice(event.Listener):
         if ours and not self.said and not os.environ.get("ILLUMINATION_QUIET"):
             self.said = True
             logging.getLogger("illumination").warning(
-                "illumination is compiling its code, which can take half a minute. %s",
+                "illumination is compiling its code, so this call takes longer. %s",
                 "Later runs will reuse it."
                 if self.cached
                 else "No folder can be written to, so every run must do this. To keep the "

@@ -57,7 +57,10 @@ PRICES = Prices()
 
 def is_affordable(part: str, n: int, d: int, alpha: float = 0.3, times: float = 1) -> bool:
     """Whether "auto" tries the exact search."""
-    return times * guess(part, n, d, alpha) <= PRICES.patience
+    seconds = guess(part, n, d, alpha)
+    if part == "regions" and d == 6 and n <= 50:
+        seconds = min(seconds, 1.2e-6 * math.comb(n, d) + n / 5)
+    return times * seconds <= PRICES.patience
 
 
 def most_rows(part: str, d: int, alpha: float = 0.3) -> int:

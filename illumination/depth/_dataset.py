@@ -14,7 +14,13 @@ from numpy.typing import ArrayLike
 
 from .._checks import Floats, Ints, Rows, as_points, as_sample
 from .._messages import PrecisionWarning, warn
-from ..geometry._whitening import Whitening, blurred_rows, fit_whitening, lengths
+from illumination.geometry._whitening import (
+    Whitening,
+    blurred_rows,
+    fit_whitening,
+    has_wild_values,
+    lengths,
+)
 
 # %% ../../nbs/hood/depth/dataset.ipynb #95de8ebe
 @dataclass(frozen=True)
@@ -65,9 +71,10 @@ class Dataset:
             self.weights > 0,
         )
         self.distinct = self.listed if used.all() else self.listed[used]
-        self.whitening = whitening or _whitening_of(self.distinct, self.weights[used])
+        self.whitening = whitening or fit_whitening(self.distinct)
         self.dimension = self.whitening.dimension
         self.whitened = WhitenedSample.of(self.distinct, self.weights[used], self.whitening)
+        self.blurred = blurred_rows(self.whitening, self.distinct, self.whitened.columns)
         if self.dimension and self.whitened.rounding > 1e-4:
             warn(
                 "rounding in {sample} is {rounding:.1g} of its spread, and points that near a "
@@ -77,14 +84,15 @@ class Dataset:
                 sample=what,
                 rounding=self.whitened.rounding,
             )
-        elif blurred := blurred_rows(self.whitening, self.distinct, self.whitened.columns):
+        elif self.blurred:
             warn(
                 "the digits of doubles run out in {sample}: {blurred:,} rows are so near another, "
-                "for their distance from the rest, that depths may be too high. Analyse far "
+                "for their distance from the rest, that {what} may be too high. Analyse far "
                 "clusters one at a time, or round away differences that mean nothing",
                 PrecisionWarning,
                 sample=what,
-                blurred=blurred,
+                blurred=self.blurred,
+                what="approximate depths and the volumes of regions" if self.wild else "depths",
             )
 
     @property
@@ -93,13 +101,23 @@ class Dataset:
         return self.listed[self.places]
 
     @cached_property
+    def wild(self) -> bool:
+        """Whether the rows are exact as written, and may have ties in doubles that are false."""
+        if not (self.whitening.digits.all() and self.whitening.is_written(self.distinct).all()):
+            return False
+        return bool(self.blurred) or has_wild_values(self.distinct.values)
+
+    @cached_property
     def off_median(self) -> Ints:
         """For each column, the weight above its median or that below it, whichever is larger."""
         weights, found = self.whitened.weights, []
-        for values in self.distinct.values.T:
-            order = np.argsort(values)
-            median = values[order[np.searchsorted(np.cumsum(weights[order]), self.n / 2)]]
-            found.append(max(weights[values > median].sum(), weights[values < median].sum()))
+        for values in self.distinct.values.T.copy():
+            if self.n == len(values):  # all weights are 1, and a full sort is not needed
+                median = np.partition(values, (self.n - 1) // 2)[(self.n - 1) // 2]
+            else:
+                order = np.argsort(values)
+                median = values[order[np.searchsorted(np.cumsum(weights[order]), self.n / 2)]]
+            found.append(max(weights @ (values > median), weights @ (values < median)))
         return np.array(found)
 
     @property
@@ -139,14 +157,3 @@ def unique_rows(rows: Rows) -> tuple[Rows, Ints]:
     fresh[1:] = (ordered.values[1:] != ordered.values[:-1]).any(axis=1)
     places[order] = np.cumsum(fresh) - 1
     return ordered if fresh.all() else ordered[fresh], places
-
-
-def _whitening_of(distinct: Rows, weights: Ints) -> Whitening:
-    """The whitening of at most 4000 rows, evenly spaced by weight."""
-    ends = np.cumsum(weights)
-    step = -(-ends[-1] // 4000)
-    whitening = fit_whitening(
-        distinct[np.searchsorted(ends, np.arange(0, ends[-1], step), "right")]
-    )
-    # A single row can lift the rest out of their plane.
-    return fit_whitening(distinct) if step > 1 and len(whitening.equations) else whitening

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from .._checks import Floats, Ints, Rows
 from ._fitted import Fitted
 from ._options import SEED, Options, Seed
-from .approximate._bounds import bracketed
+from .approximate._bounds import bracketed, widened
 
 # %% ../../nbs/06_halfspace_depth.ipynb #b07080e3
 @overload
@@ -107,7 +107,7 @@ def count_bounds(sample: Fitted, rows: Rows) -> tuple[Ints, Ints]:
     if not proved.all():
         bracket = bracketed(sample.planner.approximate, rows[~proved])
         lower[~proved], upper[~proved] = np.minimum(bracket.T, upper[~proved])
-    return lower, upper
+    return widened(sample.data, rows, lower, proved), upper
 
 # %% ../../nbs/06_halfspace_depth.ipynb #12297464
 def depth_bounds(

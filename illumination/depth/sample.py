@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._archive import FilePath, read_archive, write_archive
 from .._checks import Floats, Ints, row_labels
+from ._advice import warn_of_false_summit
 from ._fitted import Fitted
 from ._options import ALL_CORES, AUTO, SEED, Options, Seed
 from ._planner import PARTS
@@ -48,7 +49,12 @@ class _Questions(Fitted):
 
     def max_depth(self) -> float:
         """The greatest depth of any point, as from `max_depth`."""
-        return self._in_call().deepest / self.n
+        call = self._in_call()
+        if self.data.wild and call.deepest > call.deepest_solid:
+            median = self.data.query(call._median()[None])
+            if not self.data.whitening.is_written(median)[0] or call.counts(median) < call.deepest:
+                warn_of_false_summit(self.data)
+        return call.deepest / self.n
 
     def illumination_depth(
         self,

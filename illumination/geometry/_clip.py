@@ -118,7 +118,10 @@ def _link(graph: Graph, doomed: int) -> None:
                 if i == j:
                     continue
                 here, ahead, behind = old, neighbours[old, i], facets[old, j]
+                steps = 0
                 while state[ahead] == GOING:
+                    if (steps := steps + 1) > doomed:
+                        raise ArithmeticError("rounding has torn the polytope's graph")
                     leave = _slot(facets, ahead, behind)
                     behind = facets[ahead, _slot(neighbours, ahead, here)]
                     here, ahead = ahead, neighbours[ahead, leave]

@@ -56,7 +56,7 @@ def _eliminate(forms: Pointer, count: int, point: Pointer, d: int) -> float:
             fewer[s * d + t] = forms[old * d + t] - factor * forms[best * d + t]
     return abs(pivot)
 
-
+# %% ../../nbs/hood/geometry/polyhedron.ipynb #29edbe75
 @kernel_in_place
 def _pull(
     graph: Graph,
@@ -195,9 +195,9 @@ def _touching(graph: Graph, alive: Ints, tolerance: float) -> Bools:
             if i != j:
                 near = np.einsum("ij,ij->i", normals, means[facets[:, i]]) > offsets - tolerance
                 pairs = facets[near][:, [i, j]]
-                alike = np.abs(np.subtract(*graph.planes[pairs.T])).max(axis=1) < 1e-6
-                touching[pairs[~alike, 0]] = True
-                twins.append(pairs[alike])
+                coincide = np.abs(np.subtract(*graph.planes[pairs.T])).max(axis=1) < 1e-6
+                touching[pairs[~coincide, 0]] = True
+                twins.append(pairs[coincide])
     # Two planes that almost coincide each lie on the other, but one of them must stay.
     mine, other = np.vstack(twins).T
     if not len(mine):

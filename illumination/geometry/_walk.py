@@ -54,7 +54,7 @@ def _add_rates(
         for i in range(n):
             rates[i] += part * normals[t * n + i]
 
-
+# %% ../../nbs/hood/geometry/walk.ipynb #53a0005e
 @kernel_inline
 def walk(
     normals: Pointer,
@@ -124,7 +124,7 @@ def walk(
                 x[t] += miss * moves[j * d + t]
     return True, turn
 
-
+# %% ../../nbs/hood/geometry/walk.ipynb #a1d08d2b
 @kernel_in_place
 def _walk_arrays(
     normals: Floats, bounds: Floats, goal: Floats, x: Floats, scratch: Floats, held: Ints

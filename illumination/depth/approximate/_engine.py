@@ -47,28 +47,12 @@ class Directions(NamedTuple):
         axes = robust_axes(data.whitened, rng)
         whitening = data.whitening.then(axes.change).about(axes.mean @ axes.change)
         steps = int(min(count / 60, 2e6 * count / (n * n * d)))
-        return cls(
-            whitening, np.vstack([random_lines(count, d, rng), axes.walls]), steps * (steps >= 3)
-        )
+        lines = np.vstack([random_lines(count, d, rng), axes.walls])
+        return cls(whitening, lines, steps if steps >= 3 else 0)  # fewer would gain nothing
 
-
-def _tilted_count(whitened: WhitenedSample, point: Floats) -> int:
-    """The count on the lighter side of a plane through the point, tilted away from d − 1 rows.
-
-    In general position this is at most (n − d + 2) / 2. With few rows for each column, random
-    directions come nowhere near that.
-    """
-    arrows = whitened.columns.T - point
-    length = lengths(arrows)
-    far = np.flatnonzero(length >= np.partition(length, -len(point))[-len(point)])
-    far = far[np.argsort(-length[far], kind="stable")[: len(point) - 1]]
-    normal, away = np.linalg.svd(arrows[far])[2][-1], np.linalg.lstsq(arrows[far], -length[far])[0]
-    units = np.array([normal, -normal]) + 1e-6 * away / max(np.linalg.norm(away), 1.0)
-    return int(((units @ arrows.T >= -2 * whitened.slack) @ whitened.weights).min())
-
-
-class Approximate(Engine):
-    """Seeded, affine invariant answers in two or more dimensions."""
+# %% ../../../nbs/hood/depth/approximate/engine.ipynb #086cbce9
+class _Counting(Engine):
+    """The part of the approximate engine that finds depths."""
 
     exact = False
 
@@ -121,35 +105,31 @@ class Approximate(Engine):
             _ = self._quantiles.whole  # sort the sample once, before the work is shared out
         return size
 
+# %% ../../../nbs/hood/depth/approximate/engine.ipynb #aea4e2ba
+def _tilted_count(whitened: WhitenedSample, point: Floats) -> int:
+    """The count on the lighter side of a plane through the point, tilted away from d − 1 rows.
+
+    In general position this is at most (n − d + 2) / 2. With few rows for each column, random
+    directions come nowhere near that.
+    """
+    arrows = whitened.columns.T - point
+    length = lengths(arrows)
+    far = np.flatnonzero(length >= np.partition(length, -len(point))[-len(point)])
+    far = far[np.argsort(-length[far], kind="stable")[: len(point) - 1]]
+    normal, away = np.linalg.svd(arrows[far])[2][-1], np.linalg.lstsq(arrows[far], -length[far])[0]
+    units = np.array([normal, -normal]) + 1e-6 * away / max(np.linalg.norm(away), 1.0)
+    return int(((units @ arrows.T >= -2 * whitened.slack) @ whitened.weights).min())
+
+
+class _Centring(_Counting):
+    """The part that finds the maximum depth and the median."""
+
     def _inside(self, normals: Floats, offsets: Floats) -> Probe:
         centre, radius = largest_ball(normals, offsets.clip(max=1e6))
         return Probe(shape_of(radius, self._rounding), centre)
 
     def _outer(self, k: int) -> Probe:
         return self._inside(self._quantiles.normals, self._quantiles.offsets(k))
-
-    def _planes(self, k: int) -> tuple[Floats, Floats]:
-        """Halfspaces around a region. In few dimensions they include true facets."""
-        normals, offsets, whitened = (
-            self._quantiles.normals,
-            self._quantiles.offsets(k),
-            self.whitened,
-        )
-        if len(whitened.columns) > _FEW:
-            return normals, offsets
-        checks = int(self.n_directions * min(1e4 / whitened.columns.size, 10))
-        try:
-            planes = some_facets(
-                whitened,
-                k,
-                self._outer(k).centre,
-                checks,
-                self.workers,
-                Budget(1e6 * self.n_directions),
-            )
-        except ArithmeticError:  # the cuts have left nothing
-            return normals, np.full(len(normals), -1.0)
-        return np.vstack([normals, planes[:, :-1]]), np.append(offsets, planes[:, -1])
 
     @cached_property
     def _deepest_point(self) -> tuple[int, Floats]:
@@ -181,6 +161,30 @@ class Approximate(Engine):
     def _median(self) -> Floats:
         return self._deepest_point[1]
 
+# %% ../../../nbs/hood/depth/approximate/engine.ipynb #1209e364
+class Approximate(_Centring):
+    """Seeded, affine invariant answers in two or more dimensions."""
+
+    def _planes(self, k: int) -> tuple[Floats, Floats]:
+        """Halfspaces around a region. In few dimensions they include true facets."""
+        whitened = self.whitened
+        normals, offsets = self._quantiles.normals, self._quantiles.offsets(k)
+        if len(whitened.columns) > _FEW:
+            return normals, offsets
+        checks = int(self.n_directions * min(1e4 / whitened.columns.size, 10))
+        try:
+            planes = some_facets(
+                whitened,
+                k,
+                self._outer(k).centre,
+                checks,
+                self.workers,
+                Budget(1e6 * self.n_directions),
+            )
+        except ArithmeticError:  # the cuts have left nothing
+            return normals, np.full(len(normals), -1.0)
+        return np.vstack([normals, planes[:, :-1]]), np.append(offsets, planes[:, -1])
+
     def _probe(self, k: int) -> Probe:
         if k > self.deepest:
             return Probe(Shape.EMPTY, np.empty(0))
@@ -190,10 +194,8 @@ class Approximate(Engine):
         return self._inside(*self._latest[k])
 
     def _region(self, k: int, centre: Floats) -> Region:
-        whitening, (normals, offsets) = (
-            self.whitened.whitening,
-            self._latest.get(k) or self._planes(k),
-        )
+        whitening = self.whitened.whitening
+        normals, offsets = self._latest.get(k) or self._planes(k)
         offsets, rounding = offsets - normals @ centre, 2 * self._rounding
         if np.median(offsets) > 1e6 * offsets.min() or offsets.max() > 1e12:
             raise error(

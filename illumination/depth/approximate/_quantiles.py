@@ -136,7 +136,7 @@ def order_statistics(
         job = partial(_sorted, columns, places)
         if total >= 6 * len(places):
             rows = columns.T.copy()
-            job, size = partial(_selected, rows, list(blocks_of(rows)), places), 16
+            job, size = partial(_selected, rows, list(blocks_of(rows)), places), 32
     return np.asarray(workers.over(job, np.ascontiguousarray(lines), size, "sorting", " lines"))
 
 # %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #f0705105

@@ -41,8 +41,10 @@ def _outlyingness(rows: Floats, rng: np.random.Generator) -> Floats:
         climbers = _units(rows[:30])
         for _ in range(8):
             heights = climbers @ rows.T
-            moments = heights * heights * heights if power == 3 else heights * heights
-            climbers = _units(moments @ rows / n - 3 * (power == 3) * climbers)
+            if power == 2:
+                climbers = _units(heights * heights @ rows / n)
+            else:  # less the pull that normal data would have
+                climbers = _units(heights * heights * heights @ rows / n - 3 * climbers)
         directions.append(climbers)
     heights = np.vstack(directions) @ rows.T
     gaps = np.abs(heights - median(heights.T)[:, None])

@@ -286,7 +286,7 @@ def _median(space: Workspace, cone: Pointer, first: int, second: int, across: in
     space.state[WORK] += 60 + across
     return rows[taken // 2]
 
-
+# %% ../../../nbs/hood/depth/exact/cones.ipynb #9f107f0b
 @kernel_inline
 def _first_live(space: Workspace, cone: Pointer) -> tuple[int, int, int]:
     """The highest and the lowest edge of the first live row, and that row."""

@@ -20,6 +20,7 @@ from ..._messages import error
 from ..._workers import Workers
 from .._dataset import Dataset, WhitenedSample
 from ._band import Band, all_rows, boxed
+from ._listing import is_listable, listed_planes
 from ._queries import Queries, Searcher
 from ._tilt import true_facets
 from illumination.geometry._clip import (
@@ -32,6 +33,7 @@ from illumination.geometry._clip import (
     TOUCH,
     Graph,
     cut,
+    cut_all,
     grown,
     height,
     pay,
@@ -137,12 +139,28 @@ def _cut_down(
                 graph = grown(graph, budget) if full else graph
             checks -= len(vertices)
 
+# %% ../../../nbs/hood/depth/exact/cuts.ipynb #54d2ef78
+def _cut_by_list(rows: Band, k: int, attempt: int, budget: Budget) -> Iterator[tuple[Graph, int]]:
+    """`_cut_down`, for rows whose planes can be listed."""
+    planes = listed_planes(rows, k, np.empty((0, rows.d)), budget)
+    m, d, scale = len(planes), rows.d, 128.0
+    turns = (np.arange(m) + m / 20) * np.random.default_rng(attempt).random(m)
+    planes = planes[np.argsort(planes[:, d])[np.argsort(turns)]]
+    planes[:, d] /= scale
+    graph = simplex(simplex_normals(d), np.full(d + 1, (_BOX + attempt) / scale))
+    for block in np.array_split(planes, m // 5000 + 1):
+        graph, names = cut_all(graph, block, budget)
+        yield graph, int(np.count_nonzero(names))
+    graph.points[:] *= scale
+    graph.planes[:, d] *= scale
+    yield graph, 0
+
 # %% ../../../nbs/hood/depth/exact/cuts.ipynb #e7f97990
 def cut_region(
     sample: Dataset, k: int, centre: Floats, workers: Workers, budget: Budget | None = None
 ) -> tuple[Whitening, Floats, Polyhedron, float]:
     """The region of level `k` around a local interior point: what `Polytope` is made from."""
-    whitened, attempt, d = sample.whitened, 0, sample.dimension
+    whitened, attempt, listings, d = sample.whitened, 0, 2, sample.dimension
     budget = budget or Budget()
     too_long = error(
         "the region at level {level} reaches so far towards outliers that doubles "
@@ -164,9 +182,12 @@ def cut_region(
                     break
                 raise too_long
             slack, alive = np.minimum(whitened.slack, 1e-8 * reach) + 1e-11, None
+            rows = all_rows(moved.columns, slack, reach, whitened.weights)
+            steps = _cut_down(rows, k, attempt, workers, budget)
+            if listed := listings > 0 and is_listable(rows):
+                steps = _cut_by_list(rows, k, listings, budget)
             try:
-                rows = all_rows(moved.columns, slack, reach, whitened.weights)
-                for graph, fresh in _cut_down(rows, k, attempt, workers, budget):  # noqa: B007
+                for graph, fresh in steps:  # noqa: B007
                     advance(fresh)
                 alive = graph.state != GONE
                 if graph.facets[alive].min() > d:
@@ -175,6 +196,9 @@ def cut_region(
                     )
                     return whitened.whitening, centre, polyhedron, 2e-11 + rounding
             except ArithmeticError:
+                if listed:
+                    listings -= 1
+                    continue
                 attempt += 1
                 if alive is None or attempt != ATTEMPTS - 1:
                     continue

@@ -25,83 +25,91 @@ from ._cuts import cut_region
 from ._levels import Cuts, Probe, Shape, flat_centroid, shape_of
 from ._queries import Counts
 from ._shallow import shallow_count
+from ._ties import product
+from ._wild import settle
 from ...geometry._polyhedron import Polyhedron
-from ...geometry._whitening import nearer_origins
+from ...geometry._whitening import lengths, nearer_origins
 
-# %% ../../../nbs/hood/depth/exact/engine.ipynb #7c44181a
-class Exact(Engine):
-    """Exact answers in two or more dimensions."""
+# %% ../../../nbs/hood/depth/exact/engine.ipynb #e0cde2db
+def _stretch(whitened: WhitenedSample) -> Floats | None:
+    """A linear map that makes tight clusters round, or None if the sample has none."""
+    (d, n), most = whitened.columns.shape, min(2e-9 / whitened.rounding, 1e4)
+    if d < 3 or n < 20 * d or most < 20:
+        return None
+    rows = whitened.columns.T[:: n // 1000 + 1].clip(-1e6, 1e6)
+    steps = rows[:: len(rows) // (8 * d) + 1, None] - rows
+    nearest = np.argpartition(np.einsum("ijk,ijk->ij", steps, steps), 3, axis=1)[:, :4, None]
+    steps = np.take_along_axis(steps, nearest, axis=1).reshape(-1, d)
+    steps /= lengths(steps).clip(1e-300)[:, None]
+    _, spread, axes = np.linalg.svd(steps, full_matrices=False)
+    # Steps that lie exactly in a plane come from ties, which have a method of their own.
+    if not 1e-7 * spread[0] < spread[-1] < spread[0] / 20:
+        return None
+    return np.asarray(axes.T * np.minimum(spread[0] / spread, most))
+
+# %% ../../../nbs/hood/depth/exact/engine.ipynb #b707f484
+def _settle_shallow(
+    whitened: WhitenedSample, points: Floats, slack: Floats, found: Counts, limit: float
+) -> None:
+    """Prove the counts of those points that have few rows on their best side so far."""
+    for i, point in enumerate(points):
+        if ((whitened.columns.T - point) @ found.directions[i] > 0).sum() > 12:
+            continue
+        budget = Budget(min(limit, 10 * WORK_PER_SECOND))
+        with suppress(OutOfBudget):
+            count, direction = shallow_count(whitened, point, slack[i], found.counts[i], budget)
+            found.counts[i], found.proved[i] = count, True
+            if direction is not None:
+                found.directions[i] = direction
+        found.work[i] = budget.spent
+
+
+def _counted(
+    whitened: WhitenedSample, points: Floats, slack: Floats, limit: float, budget: Budget
+) -> Counts:
+    m, d = points.shape
+    counts, directions = np.full(m, whitened.weights.sum() + 1), np.ones((m, d))
+    if d > 3:
+        rows = whitened.columns, whitened.slack, whitened.weights
+        descend(rows, points, slack, 16, counts, directions)
+    found = Counts(counts, directions, np.zeros(m, bool), np.zeros(m, np.int64))
+    if d > 6:
+        _settle_shallow(whitened, points, slack, found, limit)
+        budget.spend(found.work.sum())
+    rest = np.flatnonzero(~found.proved)
+    more = exact_counts(whitened, points[rest], slack[rest], counts[rest], 0, limit, budget)
+    lowered = more.counts < counts[rest]
+    directions[rest[lowered]] = more.directions[lowered]
+    counts[rest], found.proved[rest] = more.counts, more.proved
+    found.work[rest] += more.work
+    return found
+
+# %% ../../../nbs/hood/depth/exact/engine.ipynb #ef137b3b
+class _Counting(Engine):
+    """The part of the exact engine that finds depths."""
 
     exact = True
     refusal: Exception | None = None  # to raise at once, if a point exceeds its limit
 
-    def __init__(self, data: Dataset, workers: Workers, work: float = UNLIMITED) -> None:
-        """`work` limits the depth of each point, and all the other searches together."""
+    def __init__(self, data: Dataset, workers: Workers, work: float) -> None:
         super().__init__(data, data.whitened, workers)
-        self._size, self._limit, self.budget = (
-            (len(data.distinct), data.dimension),
-            work,
-            Budget(work),
-        )
+        self._limit = work
 
     @cached_property
-    def _cuts(self) -> Cuts:
-        return Cuts(self.whitened)
-
-    def continued(self, work: float) -> "Exact":
-        """A copy that knows what we know, with a budget of its own. We do not change with it."""
-        twin = copy(self)
-        twin.budget, twin._probes, twin._regions = Budget(work), dict(self._probes), {}
-        if "_cuts" in vars(self):
-            twin._cuts = copy(self._cuts)
-            twin._cuts.normals = list(self._cuts.normals)
-        return twin
+    def _stretch(self) -> Floats | None:
+        return _stretch(self.data.whitened)
 
     def counted(self, points: Floats, slack: Floats, budget: Budget | None = None) -> Counts:
         """The search for the counts of local points."""
-        whitened, seeds, turned = (
-            self.whitened,
-            np.full(len(points), self.n + 1),
-            np.ones(points.shape),
+        whitened, change, budget = self.whitened, self._stretch, budget or Budget()
+        if change is None:
+            return _counted(whitened, points, slack, self._limit, budget)
+        factor, columns = lengths(change.T).max(), product(whitened.columns.T, change).T.copy()
+        stretched = WhitenedSample(
+            whitened.whitening.then(change), columns, factor * whitened.slack, whitened.weights
         )
-        if len(whitened.columns) > 3:  # a good first count rules cones out early
-            descend(
-                (whitened.columns, whitened.slack, whitened.weights),
-                points,
-                slack,
-                16,
-                seeds,
-                turned,
-            )
-        found = Counts(seeds, turned, np.zeros(len(points), bool), np.zeros(len(points), np.int64))
-        if len(whitened.columns) > 6:
-            self._settle_shallow(points, slack, found)
-            (budget or Budget()).spend(found.work.sum())
-        rest = ~found.proved
-        more = exact_counts(
-            whitened, points[rest], slack[rest], seeds[rest], limit=self._limit, budget=budget
-        )
-        found.directions[rest] = np.where(
-            (more.counts < seeds[rest])[:, None], more.directions, turned[rest]
-        )
-        found.counts[rest], found.proved[rest] = more.counts, more.proved
-        found.work[rest] += more.work
-        return found
-
-    def _settle_shallow(self, points: Floats, slack: Floats, found: Counts) -> None:
-        """Prove the counts of those points that have few rows on their best side so far."""
-        for i, point in enumerate(points):
-            if ((self.whitened.columns.T - point) @ found.directions[i] > 0).sum() > 12:
-                continue
-            budget = Budget(min(self._limit, 10 * WORK_PER_SECOND))
-            with suppress(OutOfBudget):
-                count, direction = shallow_count(
-                    self.whitened, point, slack[i], found.counts[i], budget
-                )
-                found.counts[i], found.proved[i] = count, True
-                if direction is not None:
-                    found.directions[i] = direction
-            found.work[i] = budget.spent
+        found = _counted(stretched, product(points, change), factor * slack, self._limit, budget)
+        return found._replace(directions=product(found.directions, change.T))
 
     def _search(self, points: Floats, slack: Floats) -> tuple[Ints, Floats, Bools]:
         return self.refuse_unproved(self.counted(points, slack))[:3]
@@ -127,9 +135,39 @@ class Exact(Engine):
             )
         return counts, directions, proved
 
+    def _count(self, rows: Rows) -> tuple[Ints, Bools, Floats]:
+        counts, proved, directions = super()._count(rows)
+        if self.data.wild:
+            settle(self.data, rows, counts, proved, directions, self._limit)
+            if self.refusal and not proved.all():
+                raise self.refusal
+        return counts, proved, directions
+
     def _block(self, m: int) -> int:
-        seconds = depth_seconds(*self._size)
+        seconds = depth_seconds(len(self.data.distinct), self.data.dimension)
         return int(np.clip(min(max(m * seconds / 16, 0.02), 0.2) / seconds, 1, 50_000))
+
+# %% ../../../nbs/hood/depth/exact/engine.ipynb #7c44181a
+class Exact(_Counting):
+    """Exact answers in two or more dimensions."""
+
+    def __init__(self, data: Dataset, workers: Workers, work: float = UNLIMITED) -> None:
+        """`work` limits the depth of each point, and all the other searches together."""
+        super().__init__(data, workers, work)
+        self.budget = Budget(work)
+
+    @cached_property
+    def _cuts(self) -> Cuts:
+        return Cuts(self.whitened)
+
+    def continued(self, work: float) -> "Exact":
+        """A copy that knows what we know, with a budget of its own. We do not change with it."""
+        twin = copy(self)
+        twin.budget, twin._probes, twin._regions = Budget(work), dict(self._probes), {}
+        if "_cuts" in vars(self):
+            twin._cuts = copy(self._cuts)
+            twin._cuts.normals = list(self._cuts.normals)
+        return twin
 
     def _probe(self, k: int, most: Shape = Shape.SOLID) -> Probe:
         most = most if k <= self.data.solid_limit else Shape.FLAT

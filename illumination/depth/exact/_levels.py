@@ -10,6 +10,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+from ._listing import is_listable, listed_planes
 
 from ..._budget import Budget
 from ..._checks import Floats
@@ -76,6 +77,8 @@ class Cuts:
                 counts,
                 directions,
             )
+        if counts.min() >= k and len(points) <= points.shape[1] + 1 and is_listable(self.rows):
+            return self._listed(points, k, gap, budget)
         if points.shape[1] <= 2 or counts.min() >= k:
             counts, directions, *_ = exact_counts(whitened, points, own, k, k - 1, budget=budget)
         cuts = self._tilted(points[counts < k], directions[counts < k], k, gap, budget)
@@ -84,6 +87,14 @@ class Cuts:
         # The failures were too slight to cut by, so look for the worst.
         counts, directions, *_ = exact_counts(whitened, points, own, k, budget=budget)
         return self._tilted(points[counts < k], directions[counts < k], k, gap, budget)
+
+    def _listed(self, points: Floats, k: int, gap: float, budget: Budget) -> Floats:
+        planes = listed_planes(self.rows, k, points, budget)
+        beyond = (planes[:, :-1] @ points.T).max(axis=1) - planes[:, -1]
+        worst = np.argsort(-beyond, kind="stable")[:200]
+        cuts = planes[worst[beyond[worst] > gap]]
+        self.normals.extend(cuts[:, :-1])
+        return np.asarray(cuts)
 
     def _tilted(
         self, points: Floats, directions: Floats, k: int, gap: float, budget: Budget

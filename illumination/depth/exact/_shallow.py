@@ -14,7 +14,9 @@ from .._dataset import WhitenedSample
 from ...geometry._whitening import lengths
 
 # %% ../../../nbs/hood/depth/exact/shallow.ipynb #5149da4d
-def _surrounding(units: Floats, doubt: Floats, rows: Bools, budget: Budget) -> tuple[Ints, Floats]:
+def _surrounding(
+    units: Floats, rounding: Floats, rows: Bools, budget: Budget
+) -> tuple[Ints, Floats]:
     """Some of the rows whose hull holds the origin; or none, and a direction away from them all."""
     from scipy.optimize import nnls
 
@@ -28,7 +30,7 @@ def _surrounding(units: Floats, doubt: Floats, rows: Bools, budget: Budget) -> t
         )
     except RuntimeError:
         raise OutOfBudget from None
-    if miss <= shares @ doubt[pool]:
+    if miss <= shares @ rounding[pool]:
         return pool[shares > 0], np.zeros(d)
     away = -shares @ units[pool]
     return pool[:0], away / np.linalg.norm(away)
@@ -40,14 +42,14 @@ def shallow_count(
     """The count of a local point, with a direction if it is below the known bound `upper`."""
     arrows, slack, weights = whitened.columns.T - point, whitened.slack + own, whitened.weights
     length = np.maximum(lengths(arrows), slack)
-    units, doubt, direction = arrows / length[:, None], slack / length, None
+    units, rounding, direction = arrows / length[:, None], slack / length, None
     tries = [(length > slack, np.zeros(len(slack), bool))]  # the rows left, and those that stay
     while tries:
         left, staying = tries.pop()
         lower = taken = int(weights[~left].sum())
         pool, fewest = left.copy(), None
         while lower < upper:
-            found, away = _surrounding(units, doubt, pool, budget)
+            found, away = _surrounding(units, rounding, pool, budget)
             if not len(found):
                 break
             removable = found[~staying[found]]
