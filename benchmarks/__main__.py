@@ -15,6 +15,7 @@ from typing import Any
 PARTS = (
     "exact",
     "approximate",
+    "everyday",
     "scale",
     "tables",
     "slower",
@@ -34,7 +35,7 @@ def _machine() -> str:
         cpu = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
     programs = {"Python": platform.python_version()}
     programs |= {name: version(name) for name in ("numpy", "numba", "scikit-learn")}
-    programs |= {name: r_version(name) or "" for name in ("ddalpha", "geometry", "TukeyRegion")}
+    programs |= {name: r_version(name) or "" for name in ("ddalpha", "geometry")}
     with suppress(PackageNotFoundError):
         programs["data-depth"] = version("data-depth")
     listed = ", ".join(f"{name} {number}" for name, number in programs.items() if number)

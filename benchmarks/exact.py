@@ -50,7 +50,7 @@ def ties() -> Iterator[Figure]:
             seconds(partial(il.halfspace_depth, X, X, **EXACT)),
             f"Depth of a row, 300 × 4 {name}",
         )
-        target = math.nan if "clusters" in name else 1 / 3
+        target = 1 / 8 if "clusters" in name else 1 / 3
         yield Figure(work, tied / 300, "s", "our time without ties", free / 300, at_least=target)
 
 
@@ -61,14 +61,6 @@ def _volume(X: np.ndarray) -> float:
 def regions() -> Iterator[Figure]:
     for n, d in (200_000, 2), (10_000, 3), (500, 4), (80, 5):
         yield Figure(f"Region, {n:,} × {d}", seconds(partial(_volume, gaussian(n, d))))
-
-    for n, d in (500, 3), (100, 4), (200, 4):
-        X, theirs = gaussian(n, d), math.nan
-        if r_version("TukeyRegion"):
-            call = f"TukeyRegion(X, {n // 10}, retVolume = TRUE)$volume"
-            theirs, found = in_r("TukeyRegion", call, X=X)
-            assert_allclose(found, _volume(X), rtol=1e-4)  # its sixth digit is off in d = 4
-        yield Figure(f"Region, {n} × {d}", seconds(partial(_volume, X)), "s", "TukeyRegion", theirs)
 
 
 def illumination() -> Iterator[Figure]:

@@ -1,4 +1,4 @@
-"""Jobs at which a common alternative is faster than we are."""
+"""Ranks beside the usual outlier scores, most of which are quicker."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -17,12 +17,18 @@ def _mahalanobis_ranks(X: np.ndarray) -> np.ndarray:
     return (centred @ np.linalg.inv(np.cov(X.T)) * centred).sum(axis=1).argsort().argsort()
 
 
+def _forest(X: np.ndarray) -> np.ndarray:
+    return np.asarray(IsolationForest(random_state=0).fit(X).score_samples(X).argsort())
+
+
 def figures() -> Iterator[Figure]:
     X = gaussian(100_000, 10)
     work, ours = "Fit and rank, 100,000 × 10", seconds(partial(il.rank, X, **ROUGH))
-    forest = seconds(lambda: IsolationForest(random_state=0).fit(X).score_samples(X).argsort())
-    yield Figure(work, ours, "s", "IsolationForest", forest)
+    yield Figure(work, ours, "s", "IsolationForest", seconds(partial(_forest, X)), at_least=1)
     yield Figure(work, ours, "s", "Mahalanobis distance", seconds(partial(_mahalanobis_ranks, X)))
+    X = gaussian(1_000_000, 5)
+    ours, forest = seconds(partial(il.rank, X, **ROUGH)), seconds(partial(_forest, X))
+    yield Figure("Fit and rank, 1,000,000 × 5", ours, "s", "IsolationForest", forest, at_least=1)
     X = gaussian(500, 4)
     ours = seconds(partial(il.rank, X, **ALONE), patience=0)
     envelope = seconds(lambda: EllipticEnvelope(random_state=0).fit(X).dist_.argsort())

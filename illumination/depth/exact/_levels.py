@@ -10,7 +10,6 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from ._listing import is_listable, listed_planes
 
 from ..._budget import Budget
 from ..._checks import Floats
@@ -18,6 +17,7 @@ from .._dataset import WhitenedSample
 from .._descent import descend, descent_work
 from ._band import all_rows
 from ._counts import exact_counts
+from ._listing import is_listable, listed_planes
 from ._tilt import true_facets
 from ...geometry._clip import GONE, TOUCH, cut_all, simplex, simplex_normals
 from ...geometry._polyhedron import polyhedron_around, unmeasurable
