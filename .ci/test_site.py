@@ -1,5 +1,6 @@
 """The built site in headless Chromium. Run `make docs`, then `pytest .ci/test_site.py`."""
 
+import json
 import re
 import shutil
 import threading
@@ -12,6 +13,7 @@ from typing import Any
 import frames
 import numpy as np
 import pytest
+from bs4 import BeautifulSoup
 from playwright.sync_api import Browser, Locator, Page, Route, expect, sync_playwright
 
 from illumination.widgets._view import View, number
@@ -159,10 +161,12 @@ def test_search_puts_the_right_page_first(reader: Reader, query: str, first: str
 
 
 def test_search_knows_nothing_of_folded_source() -> None:
-    index = (SITE / "search.json").read_text(encoding="utf-8")
-    assert "Library code" in (SITE / "03_polytopes.html").read_text(encoding="utf-8")
-    assert "Library code" not in index and "A Jupyter widget that finds" in index
-    assert index.count("A Jupyter widget that finds") == 2  # its entry, and the list of entries
+    entries = json.loads((SITE / "search.json").read_text(encoding="utf-8"))
+    index = " ".join(one["text"] for one in entries if one["href"].startswith("03_polytopes"))
+    page = BeautifulSoup((SITE / "03_polytopes.html").read_text(encoding="utf-8"), "html.parser")
+    source = " ".join(tag.get_text() for tag in page.select("details pre"))
+    names = set(re.findall(r"def _\w+\(self", source))
+    assert index and names and not [name for name in names if name in index]
 
 
 def test_an_entry_has_its_own_title_and_contents(reader: Reader) -> None:
