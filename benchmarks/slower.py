@@ -1,4 +1,4 @@
-"""Ranks beside the usual outlier scores, most of which are quicker."""
+"""Jobs at which a common alternative is faster than we are."""
 
 from collections.abc import Iterator
 from functools import partial

@@ -136,7 +136,10 @@ def order_statistics(
         job = partial(_sorted, columns, places)
         if total >= 6 * len(places):
             rows = columns.T.copy()
-            job, size = partial(_selected, rows, list(blocks_of(rows)), places), 32
+            job, size = (
+                partial(_selected, rows, list(blocks_of(rows)), places),
+                32 if total < 300_000 else 16,
+            )
     return np.asarray(workers.over(job, np.ascontiguousarray(lines), size, "sorting", " lines"))
 
 # %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #f0705105
@@ -178,6 +181,31 @@ def _look_up(points: Floats, slack: Floats, lines: Floats, table: _Table) -> tup
                         entries[first + i], bar[i] = low, floor[low]
                         witnesses[first + i] = 2 * line + side
     return entries, witnesses
+
+# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #ba23195d
+@kernel_in_place
+def _tally(
+    block: Floats, weights: Ints, lines: Floats, bars: Floats, heights: Floats, counts: Ints
+) -> None:
+    """Add to `counts[line, side, point]` the weight of the rows that reach those `bars`."""
+    for line in range(len(lines)):
+        project(block, lines[line], heights)
+        for point in range(bars.shape[2]):
+            high, low, above, below = bars[line, 0, point], -bars[line, 1, point], 0, 0
+            for i in range(len(heights)):
+                above += weights[i] * (heights[i] >= high)
+                below += weights[i] * (heights[i] <= low)
+            counts[line, 0, point] += above
+            counts[line, 1, point] += below
+
+
+def _counts_along(columns: Floats, weights: Ints, lines: Floats, bars: Floats) -> Ints:
+    """For each direction and point, the weight of the rows at least as high as its bar."""
+    sided, counts = bars.reshape(len(lines), 2, -1), np.zeros(bars.shape, np.int64)
+    for place, block in blocks_of(columns.T):
+        heights = np.empty(block.shape[1])
+        _tally(block, weights[place], lines, sided, heights, counts.reshape(sided.shape))
+    return counts
 
 # %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #19f3659f
 class Quantiles:
@@ -229,7 +257,13 @@ class Quantiles:
         table = self._deep if deep_first else self.whole
         entries, witnesses = _look_up(points, slack, self.lines, table)
         at_an_end = (entries == 0) | (entries == len(table.floor) - 1)
-        if deep_first and not rough and at_an_end.any():
-            table = self.whole
-            entries, witnesses = _look_up(points, slack, self.lines, table)
-        return table.levels[entries + 1] - 1, self.normals[witnesses]
+        counts = table.levels[entries + 1] - 1
+        if len(self._deep_levels) and deep_first and not rough and at_an_end.any():
+            if at_an_end.sum() > 12:
+                _ = self.whole
+                return self.counts(points, slack)
+            bars = self.normals @ points[at_an_end].T - slack[at_an_end]
+            found = _counts_along(*self._rows, self.lines, bars)
+            rounded_up = self._levels[np.searchsorted(self._levels, found, side="right")] - 1
+            counts[at_an_end], witnesses[at_an_end] = rounded_up.min(0), rounded_up.argmin(0)
+        return counts, self.normals[witnesses]
