@@ -20,6 +20,7 @@ def run_every_kernel() -> None:
                 for method in "exact", "approximate":
                     il.Sample(X, method=method, n_jobs=1).rank()
                 il.halfspace_depth(X + 0.1, X, n_jobs=1)
+        il.rank(rng.standard_normal((30, 6)), method="approximate", n_directions=100, n_jobs=1)
         many = rng.standard_normal((20_000, 2))
         large = il.Sample(many, method="approximate", n_directions=20, n_jobs=1)
         large.region(0.3)
