@@ -95,12 +95,9 @@ class Reader:
 def browser() -> Iterator[Browser]:
     assert PAGES, "there is no site: run 'make docs'"
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
-
-
-@pytest.fixture(scope="module")
-def phone(browser: Browser) -> Page:
-    return browser.new_page(viewport={"width": PHONE, "height": 800}, has_touch=True)
+        yield playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-gpu"]
+        )
 
 
 @pytest.fixture(scope="module")
@@ -108,7 +105,10 @@ def reader(browser: Browser) -> Iterator[Reader]:
     server = ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=str(SITE)))
     threading.Thread(target=server.serve_forever, daemon=True).start()
     with server:
-        yield Reader(browser.new_page(), f"http://127.0.0.1:{server.server_port}/")
+        yield Reader(
+            browser.new_page(has_touch=True, reduced_motion="reduce"),
+            f"http://127.0.0.1:{server.server_port}/",
+        )
         server.shutdown()
 
 
@@ -232,7 +232,7 @@ class Replay:
         expect(self.holder.locator(".il-stage > svg")).to_be_visible()
         expect(self.holder.locator("img")).to_be_hidden()
         self.view = python_widget(name)
-        self.view._canvas.room = frames.WIDTHS[page.evaluate("innerWidth") > PHONE]
+        self.view._canvas.room = frames.WIDTHS[1]
         self.follow({key: one["values"][one["start"]] for key, one in self.axes.items()})
 
     def follow(self, state: dict[str, Any]) -> None:
@@ -269,24 +269,13 @@ class Replay:
         self.follow(state)
 
 
-@pytest.mark.parametrize("name", frames.PLANS)
-def test_a_widget_follows_the_mouse_and_the_keys_as_in_python(reader: Reader, name: str) -> None:
-    def by_mouse(start: Any, end: Any) -> None:
-        page.mouse.move(*start)
-        page.mouse.down()
-        page.mouse.move(*end, steps=3)
-        page.mouse.up()
-
-    page = reader.blank(LAPTOP)
-    replay = Replay(page, name)
-    for handle in replay.plan.handles:
-        replay.drag(handle, by_mouse)
+def move_controls(replay: Replay) -> None:
+    """Step each slider with a key, and use each menu and button."""
     for key, axis in replay.axes.items():
         control, value = replay.holder.locator(f".il-{key}"), replay.other_value(key)
         if axis.get("kind") == "slider":
-            control.locator("[type=range]").press(
-                "ArrowRight" if value > axis["values"][0] else "Home"
-            )
+            step = "ArrowRight" if value > axis["values"][0] else "Home"
+            control.locator("[type=range]").press(step)
         elif axis.get("kind") == "menu":
             control.locator("select").select_option(index=axis["values"].index(value))
         elif axis.get("kind") == "button":
@@ -294,30 +283,9 @@ def test_a_widget_follows_the_mouse_and_the_keys_as_in_python(reader: Reader, na
         else:
             continue
         replay.follow({key: value})
-    assert not reader.faults
 
 
-@pytest.mark.parametrize("name", frames.PLANS)
-def test_a_widget_follows_a_finger_on_a_phone(phone: Page, name: str) -> None:
-    def by_finger(start: Any, end: Any) -> None:
-        points = [[{"x": x, "y": y}] for x, y in np.linspace(start, end, 4).tolist()]
-        kinds = ["touchStart", "touchMove", "touchMove", "touchMove", "touchEnd"]
-        for kind, touches in zip(kinds, [*points, []], strict=True):
-            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
-
-    replay, screen = Replay(phone, name), phone.context.new_cdp_session(phone)
-    for handle in replay.plan.handles:
-        replay.drag(handle, by_finger)
-    key, axis = next(pair for pair in replay.axes.items() if pair[1].get("kind") == "slider")
-    replay.holder.locator(f".il-{key} [type=range]").tap(position={"x": 2, "y": 12})
-    replay.follow({key: axis["values"][0]})
-    assert phone.evaluate("document.documentElement.scrollWidth") == PHONE
-    picture = replay.holder.locator(".il-stage > svg")
-    assert picture.evaluate("svg => svg.getScreenCTM().a") > 0.9  # so its text can be read
-
-
-def test_the_keys_choose_a_handle_and_move_it(reader: Reader) -> None:
-    replay = Replay(reader.blank(LAPTOP), "ellipsoid")
+def move_handles_by_keys(replay: Replay) -> None:
     stage, values = replay.holder.locator(".il-stage"), replay.axes["t"]["values"]
     stage.press("ArrowDown")
     replay.follow({"t": values[values.index(4) - 1]})
@@ -326,12 +294,51 @@ def test_the_keys_choose_a_handle_and_move_it(reader: Reader) -> None:
     replay.follow({"t": 4})
 
 
-def test_a_listed_row_of_the_explorer_can_be_picked(reader: Reader) -> None:
-    replay = Replay(reader.blank(LAPTOP), "explore")
+def pick_a_listed_row(replay: Replay) -> None:
     row = replay.other_value("row")
     replay.holder.get_by_role("button", name=f"row {row}", exact=True).click()
     replay.follow({"row": row})
     expect(replay.holder.locator(".il-record caption")).to_have_text(f"row {row}")
+
+
+@pytest.mark.parametrize("name", frames.PLANS)
+def test_a_widget_follows_mouse_keys_and_finger_as_in_python(reader: Reader, name: str) -> None:
+    """One test does it all, since loading a chapter is most of the work."""
+
+    def by_mouse(start: Any, end: Any) -> None:
+        page.mouse.move(*start)
+        page.mouse.down()
+        page.mouse.move(*end, steps=2)
+        page.mouse.up()
+
+    def by_finger(start: Any, end: Any) -> None:
+        points = [[{"x": x, "y": y}] for x, y in np.linspace(start, end, 3).tolist()]
+        kinds = ["touchStart", "touchMove", "touchMove", "touchEnd"]
+        for kind, touches in zip(kinds, [*points, []], strict=True):
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
+
+    page = reader.blank(LAPTOP)
+    replay, screen = Replay(page, name), page.context.new_cdp_session(page)
+    if name == "ellipsoid":
+        move_handles_by_keys(replay)
+    if name == "explore":
+        pick_a_listed_row(replay)
+    for handle in replay.plan.handles:
+        replay.drag(handle, by_mouse)
+    move_controls(replay)
+
+    reader.resize(PHONE)
+    replay.view._canvas.room = frames.WIDTHS[0]
+    picture = replay.holder.locator(".il-stage > svg")
+    expect(picture).to_have_attribute("width", str(frames.WIDTHS[0]))
+    assert picture.evaluate("svg => svg.getScreenCTM().a") > 0.9  # so its text can be read
+    for handle in replay.plan.handles:
+        replay.drag(handle, by_finger)
+    key, axis = next(pair for pair in replay.axes.items() if pair[1].get("kind") == "slider")
+    replay.holder.locator(f".il-{key} [type=range]").tap(position={"x": 2, "y": 12})
+    replay.follow({key: axis["values"][0]})
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE
+    assert not reader.faults
 
 
 def test_a_recording_is_loaded_only_when_it_comes_into_view(reader: Reader) -> None:
