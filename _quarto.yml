@@ -166,7 +166,10 @@ website:
               - hood/models/grown.ipynb
               - hood/models/misfit.ipynb
               - hood/models/groups.ipynb
+              - hood/models/design.ipynb
+              - hood/models/scores.ipynb
               - hood/models/permutation.ipynb
+              - hood/models/findings.ipynb
           - section: Experiments
             contents:
               - hood/reproduce/runner.ipynb

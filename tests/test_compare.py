@@ -2,6 +2,8 @@
 
 import io
 import itertools
+import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -58,7 +60,7 @@ def test_the_p_value_is_that_of_all_splits(test):
     )
     statistic, pvalue = il.compare(Z[:3], Z[3:], test=test)
     assert_allclose(statistic, every[0])
-    assert abs(pvalue - np.mean(every > statistic - 1e-9)) < 0.02  # four standard errors
+    assert pvalue == np.mean(every > statistic - 1e-9)
 
 
 @quiet
@@ -76,6 +78,170 @@ def test_units_and_order_change_nothing(test, seed, d, tied):
     moved = il.compare(rng.permutation(Y), rng.permutation(X), n_directions=100, **keywords)
     assert_allclose(moved.statistic, plain.statistic, rtol=1e-6, atol=1e-9)
     assert moved.pvalue == plain.pvalue
+
+
+def allowed(by, strata, subjects):
+    """By brute force: the labellings that keep each subject whole, and each stratum's counts."""
+    first = np.unique(subjects, return_index=True)[1]
+    for labels in itertools.product(np.unique(by), repeat=len(first)):
+        if sorted(zip(strata[first], labels, strict=False)) == sorted(
+            zip(strata[first], by[first], strict=False)
+        ):
+            yield np.array(labels)[subjects]
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("by", "strata", "subjects"),
+    [
+        ("aabbbaab", "00000111", "01234567"),
+        ("abcabc", "000011", "012345"),
+        ("aaaaaabbbbbb", "000000000000", "001122333455"),
+        ("aabbbaaabbb", "00000111111", "00112344555"),
+    ],
+)
+def test_a_design_allows_just_the_splits_that_it_should(by, strata, subjects):
+    by, strata, subjects = np.array([*by]), np.array([*strata]), np.array([*subjects], int)
+    X, design = il.Sample(gaussian(len(by), 2)), {"strata": strata, "subjects": subjects}
+    every = [
+        il.compare(X, by=labels, n_resamples=1, **design).statistic
+        for labels in allowed(by, strata, subjects)
+    ]
+    result = il.compare(X, by=by, **design)
+    assert result.enumerated
+    assert_allclose(np.sort(result.null_distribution), np.sort(every), atol=1e-9)
+    assert result.pvalue == np.mean(np.array(every) >= result.statistic - 1e-9)
+    drawn = il.compare(X, by=by, n_resamples=len(every) - 1, **design).null_distribution
+    assert np.abs(drawn[:, None] - every).min(axis=1).max() < 1e-9 < np.ptp(drawn)
+
+
+def test_few_pairs_in_one_column_are_fishers_test_and_a_signed_rank_test():
+    before, after = gaussian(8, 2).T * [[30], [1]]
+    after = before + after + 0.7
+    result = il.compare(before, after, paired=True)
+    fisher = stats.permutation_test([after - before], np.mean, permutation_type="samples")
+    assert_allclose(result.pvalue, fisher.pvalue)
+    signed_ranks = np.sign(after - before) * (stats.rankdata(abs(after - before)) - 0.5)
+    by_ranks = stats.permutation_test([signed_ranks], np.mean, permutation_type="samples")
+    assert_allclose(result.column_pvalues, by_ranks.pvalue)
+    assert_allclose(result.shifts[1], np.median(after - before))
+
+
+@quiet
+def test_random_flips_agree_with_all_flips():
+    X, Y = np.split(gaussian(28, 2), 2)
+    every, drawn = (il.compare(X, Y + 0.6, paired=True, n_resamples=n) for n in (2**14, 9999))
+    assert every.enumerated and not drawn.enumerated
+    assert stats.ks_2samp(every.null_distribution, drawn.null_distribution).pvalue > 0.001
+
+
+def test_every_way_to_give_pairs_is_the_same_test():
+    before = pd.DataFrame(9 * gaussian(30, 2), [f"p{i}" for i in range(30)], ["a", "b"])
+    after = before + gaussian(31, 2)[1:] + np.array([0.4, 0])
+    expected = il.compare(before.to_numpy(), after.to_numpy(), paired=True)
+    shuffled, mixed = after.sample(frac=1, random_state=0), [[2, 1e3], [-1, 5e3]]
+    tables = [table.reset_index(names="id") for table in (before, shuffled)]
+    long = pd.concat(tables, keys=[0, 1], names=["time", None]).reset_index(0)
+    for result in (
+        il.compare(before, shuffled, paired=True),
+        il.compare(shuffled @ mixed, before @ mixed, paired=True),
+        il.compare(*tables, paired=True, subjects="id"),
+        il.compare(before, shuffled, paired=True, subjects=[before.index, shuffled.index]),
+        il.compare(long.sample(frac=1, random_state=1), by="time", subjects="id", paired=True),
+    ):
+        assert_allclose(tuple(result), tuple(expected))
+    assert "within 30 pairs" in str(expected)
+    with pytest.raises(ValueError, match="different indexes"):
+        il.compare(before[1:], after[:-1], paired=True)
+
+
+def test_the_level_of_each_stratum_changes_nothing():
+    X, site, by = gaussian(60, 2), np.arange(60) // 20, np.arange(60) % 20 < [*[5] * 20, *[12] * 40]
+    X[by, 0] += 1.5
+    near, far = (il.compare(X + gap * site[:, None], by=by, strata=site) for gap in (0, 1000))
+    assert_allclose(tuple(near), tuple(far))
+    assert far.moved == (0,) and abs(far.shifts[1, 0] + 1.5) < 0.6
+
+
+def test_equal_differences_tie_and_a_wild_row_spoils_no_other():
+    steps = np.random.default_rng(0).integers(-2, 4, (30, 2))
+    levels = np.rint(10 ** np.linspace(0, 5, 30))[:, None] + np.zeros(2)
+    whole, tenths = (il.compare(levels / u, (levels + steps) / u, paired=True) for u in (1, 10))
+    assert_allclose(tenths.mean_ranks, whole.mean_ranks)
+    X, Y = np.split(gaussian(120, 2), 2)
+    X[0] = 1e18
+    assert il.compare(X, 2 * Y + 5, test="scale", center=True).pvalue < 0.01
+
+
+@quiet
+def test_rounding_in_a_median_leaves_no_sliver():
+    answers = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
+    X, Y = answers.repeat([4, 4, 1, 1], axis=0), answers.repeat([13, 18, 14, 15], axis=0)
+    plain, moved = (il.compare(X + at, Y + at, test="scale", center=True) for at in (0, 3))
+    assert_allclose(plain.statistic, moved.statistic, rtol=1e-6)
+
+
+def test_copies_of_a_subjects_row_are_no_new_evidence():
+    X, by = gaussian(12, 2), np.arange(12) % 2
+    copied = il.compare(
+        X.repeat(5, axis=0), by=by.repeat(5), subjects=np.arange(60) // 5, alpha=0.25
+    )
+    assert copied.pvalue == il.compare(X, by=by, alpha=0.25).pvalue
+    assert copied.sizes == (30, 30) and "924 permutations of 12 subjects" in str(copied)
+
+
+@pytest.mark.parametrize(("n", "m", "d"), [(4, 4, 1), (4, 4, 2), (5, 5, 3), (2, 40, 2)])
+@quiet
+def test_a_huge_shift_of_few_rows_is_found(n, m, d):
+    for Z in np.random.default_rng(0).normal(size=(5, n + m, d)):
+        result = il.compare(Z[:n] + 20 * np.eye(d)[0], Z[n:])
+        assert result.pvalue == result.least_pvalue <= 0.05
+
+
+def test_a_test_that_can_find_nothing_says_so():
+    X = gaussian(30, 2)
+    for samples, keywords, words in [
+        ((X[:3], X[3:6] + 99), {}, "with 3 rows, no difference can give a p-value below 0.1"),
+        ((X[:5], X[5:10] + 99), {"paired": True}, "with 5 pairs, no difference"),
+        ((X[:15], X[15:] + 99), {"n_resamples": 9}, "so few n_resamples"),
+    ]:
+        with pytest.warns(il.DataWarning, match=words):
+            text = str(il.compare(*samples, **keywords))
+        assert "could not have found" in text and "No difference" not in text
+
+
+@quiet
+def test_the_centred_test_holds_its_level_on_counts_and_finds_a_wider_sample():
+    rng, how = np.random.default_rng(0), {"test": "scale", "center": True, "n_resamples": 99}
+    pvalues = [il.compare(*rng.poisson(0.7, (2, 300, 2)), **how).pvalue for _ in range(30)]
+    assert np.sum(np.array(pvalues) <= 0.05) <= 5  # 1.5, and 3 standard errors
+    wider = il.compare(rng.poisson(0.7, (300, 2)), rng.poisson(1.4, (300, 2)), **how)
+    assert wider.pvalue == 0.01 and wider.widest == "Y"
+    assert il.compare(np.zeros(12), np.eye(12)[0], **how).pvalue > 0.2
+
+
+@quiet
+def test_pairs_are_tests_of_their_own_with_holms_correction():
+    a, b, c = np.split(gaussian(60, 2), 3)
+    result = il.compare(a, b, c + 50, names=["a", "b", "c"], n_resamples=999)
+    table = pickle.loads(pickle.dumps(result)).pairs()
+    own = [il.compare(*two, n_resamples=999).pvalue for two in [(a, b), (a, c + 50), (b, c + 50)]]
+    assert table["pvalue"].tolist() == own
+    assert_allclose(table["adjusted_pvalue"], [own[0], 0.003, 0.003])
+    assert table[table["differ"]]["second"].tolist() == ["c", "c"]
+    assert "higher in c than in b" in table["direction"][2] and not table["direction"][0]
+    with pytest.warns(il.DataWarning, match="sample 1 and sample 2 cannot be compared"):
+        table = il.compare(np.zeros((9, 2)), np.zeros((9, 2)), c + 9).pairs()
+    assert table["adjusted_pvalue"].isna().tolist() == [True, False, False]
+
+
+def test_a_small_wide_sample_is_warned_of():
+    X, Y = np.split(gaussian(100, 3), [15])
+    with pytest.warns(il.DataWarning, match="X is both smaller and more spread out"):
+        il.compare(2 * X, Y, n_resamples=99)
+    with warnings.catch_warnings(action="error"):
+        il.compare(X + 3, Y, n_resamples=99)
+        il.compare(X, 2 * Y, n_resamples=99)
 
 
 @quiet
@@ -106,7 +272,8 @@ def test_a_shift_does_not_pass_for_a_scale():
     with pytest.warns(il.DataWarning, match="differ in location.*center=True"):
         il.compare(X, Y + 4, test="scale")
     near, far = (il.compare(X, Y + shift, test="scale", center=True) for shift in (0, 4))
-    assert near.pvalue == far.pvalue > 0.05 and "p is approximate" in str(far)
+    assert_allclose(near.pvalue, far.pvalue, rtol=1e-9)
+    assert far.pvalue > 0.05 and "p is approximate" in str(far)
 
 
 def test_the_seed_fixes_the_splits_and_a_sample_keeps_its_method():
@@ -143,6 +310,19 @@ def test_mistakes_are_named():
         ([X, X], {"names": ["a", "a"]}, "2 different names"),
         ([X, X], {"center": True}, "use it with test='scale'"),
         ([X, X], {"n_resamples": 0}, "n_resamples must be"),
+        ([X, X[1:]], {"paired": True}, "X has 20 and Y has 19"),
+        ([X, X], {"paired": True}, "every pair are the same"),
+        ([X[:3], X[3:6]], {"paired": True}, "need 4 pairs"),
+        ([X, X], {"paired": True, "strata": [0] * 40}, "without strata"),
+        ([X], {"by": [0, 1] * 10, "paired": True}, "needs subjects"),
+        ([X], {"by": [0, 1] * 10, "subjects": [7] * 20}, "subject 7 has rows in several samples"),
+        ([X], {"by": [0, 1] * 10, "subjects": [0, 1] * 10}, "it has 1 subject"),
+        ([X], {"by": [0, 1] * 10, "subjects": range(20), "paired": True}, "has no pair"),
+        ([X], {"by": [0, 1] * 10, "strata": [0, 1] * 10}, "no stratum has rows of two"),
+        ([X], {"by": [0, 1] * 10, "strata": [None] + [1] * 19}, "strata has no label in row 0"),
+        ([X, X], {"strata": [0] * 20}, "each of the 40 rows"),
+        ([X, X], {"strata": "site"}, "'site' is neither"),
+        ([X, X[:5]], {"test": "scale", "center": True}, "Y is too small for center=True"),
     ]:
         with pytest.raises(ValueError, match=message):
             il.compare(*samples, **keywords)
@@ -170,6 +350,39 @@ class TestCommand:
         assert len(pd.read_csv("out.csv")) == 1
         err = command("compare few.csv --reference known.csv")[1]
         assert "known.csv (n = 90), few.csv (n = 90)" in err and "No difference" in err
+
+    @quiet
+    def test_designs_and_pairs(self, command, known):
+        table = known.assign(
+            visit=[1, 2, 3] * 30, patient=np.arange(90) // 3, cage=np.arange(90) // 6
+        )
+        table.to_csv("long.csv", index=False)
+        for flags, keywords in [
+            ("--by visit --strata site --pairs", {"by": "visit", "strata": "site"}),
+            ("--by grade --subjects cage --pairs", {"by": "grade", "subjects": "cage"}),
+            (
+                "--by visit --subjects patient --paired --pairs",
+                {"by": "visit", "subjects": "patient", "paired": True},
+            ),
+        ]:
+            out = command(f"compare long.csv --columns x,y --resamples 99 {flags}")[0]
+            named = [name for name in keywords.values() if name is not True]
+            expected = il.compare(table[["x", "y", *named]], n_resamples=99, **keywords).pairs()
+            found = pd.read_csv(io.StringIO(out))[["statistic", "adjusted_p_value"]]
+            assert_allclose(found, expected[["statistic", "adjusted_pvalue"]], rtol=1e-5)
+
+    def test_a_row_whose_partner_is_incomplete_is_named(self, command, known):
+        before = known[["x", "y"]]
+        after = (before + gaussian(90, 2)).round(3)
+        before.mask(before == before.x[3]).to_csv("before.csv", index=False)
+        after.mask(after == after.y[7]).to_csv("after.csv", index=False)
+        out, err = command("compare after.csv --reference before.csv --paired --resamples 99")
+        expected = il.compare(before.drop([3, 7]), after.drop([3, 7]), paired=True, n_resamples=99)
+        assert_allclose(pd.read_csv(io.StringIO(out))["statistic"], expected.statistic, rtol=1e-5)
+        err = " ".join(err.split())
+        assert "within 88 pairs" in err and err.count("its subject has no complete row") == 2
+        after[1:].to_csv("short.csv", index=False)
+        assert "as many rows" in command("compare short.csv --reference before.csv --paired", 2)[1]
 
     def test_mistakes(self, command):
         assert "give either --by" in command("compare known.csv", 2)[1]

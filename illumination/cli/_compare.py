@@ -10,7 +10,7 @@ import argparse
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from illumination.cli._options import (
     add_input,
@@ -24,7 +24,9 @@ from illumination.cli._options import (
 if TYPE_CHECKING:
     import pandas as pd
 
+    from illumination._checks import Ints
     from illumination.cli._prepared import Group, PreparedTable
+    from illumination.io._table import Table
     from illumination.models.compare import Comparison
 
 # %% ../../nbs/hood/cli/compare.ipynb #46fd950e
@@ -36,12 +38,16 @@ Prints one row of CSV for each test, and says on standard error which way the di
   test        location (a shift) or scale (one group is more spread out)
   statistic   large when the groups differ
   p_value     from random splits of the pooled rows; it assumes no particular distribution
-  direction   the columns that moved, or the widest group; empty if p_value is above 0.05"""
+  direction   the columns that moved, or the widest group; empty if p_value is above 0.05
+
+The rows must be independent, unless --paired, --strata or --subjects says how they are not."""
 
 EXAMPLES = """\
 examples:
   illumination compare --example iris --by species
   illumination compare batches.csv --by supplier --test scale
+  illumination compare visits.csv --by visit --subjects patient --paired
+  illumination compare trial.csv --by drug --strata hospital --pairs
   illumination compare today.csv --reference last_year.csv --test both -o tests.csv"""
 
 
@@ -56,7 +62,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--center",
         action="store_true",
-        help="for the scale test, first subtract each group's median (p is then approximate)",
+        help="for the scale test, measure each group from its own centre (p is then approximate)",
     )
     add(
         "--resamples",
@@ -64,50 +70,112 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="how many random splits, drawn from --seed (default: 9999; 999 in a large table)",
     )
+    add(
+        "--pairs",
+        action="store_true",
+        help="write a row for each two groups, with p-values that are adjusted for their number",
+    )
+    add = parser.add_argument_group("the design").add_argument
+    add(
+        "--paired",
+        action="store_true",
+        help="each subject is in every group, as before and after; --subjects names them, or "
+        "else the rows of the table and of its --reference are paired in order",
+    )
+    for flag, text in [
+        ("--strata", "columns that name each row's site or batch: compare only within one"),
+        ("--subjects", "columns that name each row's subject, whose rows count as one"),
+    ]:
+        add(flag, action="append", default=[], metavar="A,B", help=text)
     for add_group in add_input, add_level, add_output, add_method, add_reading:
         add_group(parser)
 
 # %% ../../nbs/hood/cli/compare.ipynb #0d58f320
-def _samples(prepared: "PreparedTable", by: list[str]) -> "dict[str, pd.DataFrame]":
-    """The samples to compare, by name. A group may have fewer rows than there are columns."""
+_LACKING = {"by": "no group", "strata": "no stratum", "subjects": "no subject"}
+
+
+def _labels(table: "Table", rows: "Ints", keys: dict[str, list[str]]) -> "pd.DataFrame":
+    """The labels of these rows, by their positions. A missing one is empty."""
+    import pandas as pd
+
     from illumination.cli._prepared import labels
     from illumination.io._columns import find_columns
 
-    (whole,), table = prepared.groups, prepared.table
-    if prepared.reference is not None:
-        names = [Path(one.source).name for one in (prepared.reference, table)]
+    found = pd.DataFrame(index=rows)
+    for keyword, names in keys.items():
+        cells = list(zip(*(labels(table, j) for j in find_columns(table, names)), strict=True))
+        own = [cells[row] for row in rows]
+        found[keyword] = ["" if "" in key else key[0] if len(key) == 1 else str(key) for key in own]
+    return found
+
+
+def _labelled(
+    prepared: "PreparedTable", keys: dict[str, list[str]], paired: bool
+) -> "tuple[pd.DataFrame, pd.DataFrame]":
+    """The rows to compare, and their labels. A group may have fewer rows than there are columns."""
+    import pandas as pd
+
+    from illumination.io._columns import find_columns
+
+    (whole,), table, other = prepared.groups, prepared.table, prepared.reference
+    for keyword, names in keys.items():
+        reason = "groups" if keyword == "by" else keyword
+        prepared.unused |= dict.fromkeys(find_columns(table, names), reason)
+    X, labels = whole.X, _labels(table, whole.rows, keys).assign(own=True)
+    if other is not None and whole.reference is not None:
+        names = [Path(one.source).name for one in (other, table)]
         names = names if names[0] != names[1] else ["the reference", "the table"]
-        return dict(zip(names, (whole.reference, whole.X), strict=True))
-    columns = find_columns(table, by)
-    prepared.unused |= dict.fromkeys(columns, "groups")
-    keys = list(zip(*(labels(table, j) for j in columns), strict=True))
-    if len(lacking := whole.rows[["" in keys[row] for row in whole.rows]]):
-        prepared.unscored.append((lacking, "no group"))
-    members: dict[tuple[str, ...], list[int]] = {}
-    for place, row in enumerate(whole.rows):
-        if "" not in keys[row]:
-            members.setdefault(keys[row], []).append(place)
-    if len(members) < 2:
-        raise ValueError(f"--by must give at least two groups of complete rows, not {len(members)}")
-    return {
-        key[0] if len(key) == 1 else str(key): whole.X.iloc[own] for key, own in members.items()
-    }
+        places = other.lines.searchsorted(whole.reference.index.to_numpy())
+        theirs = _labels(other, places, keys).assign(own=False)
+        X = pd.concat([whole.reference, X])
+        labels = pd.concat([theirs.assign(by=names[0]), labels.assign(by=names[1])])
+        if paired and "subjects" not in keys:
+            if len(other) != len(table):
+                raise ValueError(
+                    f"--paired needs as many rows in {names[0]} as in {names[1]}, not "
+                    f"{len(other):,} and {len(table):,}: or name the pairs with --subjects"
+                )
+            labels["subjects"] = labels.index.to_numpy()
 
+    def drop(unusable: "pd.Series", why: str) -> None:
+        nonlocal X, labels
+        gone, own = unusable.to_numpy(), labels["own"].to_numpy()
+        if (gone & own).any():
+            prepared.unscored.append((labels.index[gone & own].to_numpy(), why))
+        if other is not None and (gone & ~own).any():
+            place = other.place(labels.index[gone & ~own].to_numpy())
+            prepared.notes.append(f"{other.source}: left out {place}, {why}")
+        X, labels = X[~gone], labels[~gone]
 
-def _row(result: "Comparison") -> dict[str, object]:
-    direction = result.widest or ", ".join(map(str, result.moved))
-    return {
-        "test": result.test,
-        "statistic": float(f"{result.statistic:.6g}"),
-        "p_value": result.pvalue,
-        "direction": direction if result.pvalue <= 0.05 else "",
-    }
+    for keyword in keys:
+        drop(labels[keyword] == "", _LACKING[keyword])
+    if paired and "subjects" in labels:
+        seen = labels.groupby("subjects")["by"].transform("nunique")
+        drop(seen < labels["by"].nunique(), "its subject has no complete row in another group")
+    if (count := labels["by"].nunique()) < 2:
+        source = "--paired leaves" if paired else "--by gives"
+        raise ValueError(f"at least two groups of complete rows are needed, and {source} {count}")
+    return X, labels.drop(columns="own")
+
+# %% ../../nbs/hood/cli/compare.ipynb #68ac5efb
+def _rows(result: "Comparison", pairs: bool) -> "pd.DataFrame":
+    import pandas as pd
+
+    if pairs:
+        table = result.pairs().drop(columns="differ")
+        table = table.rename(columns={"pvalue": "p_value", "adjusted_pvalue": "adjusted_p_value"})
+    else:
+        direction = result.widest or ", ".join(map(str, result.moved))
+        table = pd.DataFrame({"statistic": [result.statistic], "p_value": result.pvalue})
+        table["direction"] = direction if result.pvalue <= 0.05 else ""
+    table.insert(0, "test", result.test)
+    numbers = table.select_dtypes(float)
+    return table.assign(**numbers.map(lambda value: float(f"{value:.6g}")))
 
 
 def run(args: argparse.Namespace) -> None:
     if bool(args.by) == (args.reference is not None):
         raise ValueError("give either --by, to compare groups, or --reference, to compare tables")
-    import numpy as np
     import pandas as pd
 
     from illumination import Sample, compare
@@ -116,32 +184,35 @@ def run(args: argparse.Namespace) -> None:
     from illumination.io._table import Hints, from_frame
     from illumination.io._write import Destination, write_table
 
-    by, args.by, args.exclude = args.by, [], [*args.exclude, *args.by]
+    keys = {keyword: names for keyword in _LACKING if (names := getattr(args, keyword))}
+    args.by, args.exclude = [], [*args.exclude, *args.by, *args.strata, *args.subjects]
     prepared = load(args)
-    samples = _samples(prepared, by)
-    labels = np.repeat(list(samples), [len(X) for X in samples.values()])
-    settings = {
+    X, labels = _labelled(prepared, keys, args.paired)
+    settings: dict[str, Any] = {keyword: labels[keyword].to_numpy() for keyword in labels} | {
+        "paired": args.paired,
         "alpha": args.alpha or "robust",
         "content": args.content,
         "n_resamples": args.resamples,
     }
 
-    def tests(pooled: "Group") -> "list[Comparison]":
+    def tests(pooled: "Group") -> "tuple[list[Comparison], pd.DataFrame]":
         sample = Sample(pooled.X, affine_hull=True, **method_keywords(args))
         kinds = ("location", "scale") if args.test == "both" else (args.test,)
-        return [
-            compare(
-                sample, by=labels, test=kind, center=args.center and kind == kinds[-1], **settings
-            )
+        results = [
+            compare(sample, test=kind, center=args.center and kind == kinds[-1], **settings)
             for kind in kinds
         ]
+        return results, pd.concat([_rows(result, args.pairs) for result in results])
 
-    pooled = replace(prepared.groups[0], X=pd.concat(samples.values()))
-    (outcome,) = replace(prepared, groups=[pooled]).run(tests)
-    table = from_frame(pd.DataFrame(map(_row, outcome.result)), "the result", Hints())
+    (outcome,) = replace(prepared, groups=[replace(prepared.groups[0], X=X)]).run(tests)
+    results, rows = outcome.result
+    table = from_frame(rows.reset_index(drop=True), "the result", Hints())
     write_table(table, {}, Destination(args.output, args.force))
-    sizes = ", ".join(f"{name} (n = {len(X):,})" for name, X in samples.items())
-    lines = [f"Compared: {sizes}", *map(str, outcome.result)]
+    first = results[0]
+    sizes = (f"{name} (n = {n:,})" for name, n in zip(first.names, first.sizes, strict=True))
+    lines = [f"Compared: {', '.join(sizes)}", *map(str, results)]
+    if len(first.names) > 2 and not args.pairs and min(r.pvalue for r in results) <= 0.05:
+        lines.append("To see which groups differ, add --pairs.")
     print(summarise(prepared, [outcome], lambda _: lines), file=sys.stderr)
     if args.output != "-":
         print(f"Wrote {args.output}", file=sys.stderr)

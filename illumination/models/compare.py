@@ -8,40 +8,77 @@ __all__ = ['Comparison', 'compare']
 # %% ../../nbs/19_compare.ipynb #96ede552
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
-from .._checks import Floats, Ints, Rows, as_count, as_points, as_sample
+from .._checks import Floats, Ints, Rows, as_count
 from .._messages import error, warn
 from ..depth._options import SEED, Options, Seed
 from ..depth.illumination import ranks_of
 from ..depth.regions import choose_level
 from ..depth.sample import Sample
-from ._groups import groups, without_labels
+from ..geometry._whitening import lengths
+from ._design import Design, means_by, pooled, sums_by
+from illumination.models._findings import (
+    check_sizes,
+    directions,
+    median_shifts,
+    report,
+    warn_if_a_small_sample_is_wider,
+    warn_if_weak,
+)
 from illumination.models._permutation import (
+    count_splits,
+    every_sum,
     invariant_order,
-    least_p_value,
     p_values,
     random_sums,
     standardised,
 )
+from illumination.models._scores import (
+    is_small,
+    least_centred_p_value,
+    mid_ranks,
+    moved_to_origin,
+    positions,
+    round_coordinates,
+    spread_scores,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # %% ../../nbs/19_compare.ipynb #9f211f64
-def _gradients(fit: Sample, k: int) -> Floats:
+def _gradients(sample: Sample, k: int) -> Floats:
     """The gradient of each row's illumination of the region at level `k`, in whitened units."""
-    region, rows = fit.region_at(k), fit.data.listed
+    region, rows = sample.region_at(k), sample.data.listed
     # Many rows lie on the plane of a facet, where the gradient jumps. Take its outer value.
-    step = (1e-6 + 10 * fit.data.whitened.rounding) * (rows.values - region.facets.center)
+    step = (1e-6 + 10 * sample.data.whitened.rounding) * (rows.values - region.facets.center)
     gradients = region.gradient(Rows(rows.values + step, np.full_like(rows.spacing, 2.0**-52)))
-    return (gradients @ fit.data.whitening.basis.T)[fit.data.places]
+    return (gradients @ sample.data.whitening.basis.T)[sample.data.places]
 
 # %% ../../nbs/19_compare.ipynb #5d784b8b
 def _statistic(sums: Floats, sizes: Ints) -> Floats:
     """Q, from sums of standardised scores, of shape `(..., samples, scores)`."""
     return np.asarray((sums**2).sum(axis=-1) @ (1 / sizes))
+
+# %% ../../nbs/19_compare.ipynb #7339192e
+def _bounded(points: Floats) -> Floats:
+    """The points, with none longer than 0.8 times the median of the lengths that are not 0."""
+    length = lengths(points)
+    most = 0.8 * np.median(length[length > 1e-9])
+    return points / np.maximum(length / most, 1)[:, None]
+
+# %% ../../nbs/19_compare.ipynb #aa48cb4e
+def _holm(pvalues: Floats) -> Floats:
+    """p-values that are adjusted for their number. A missing one stays missing."""
+    order, adjusted = np.argsort(pvalues), np.empty(len(pvalues))
+    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(pvalues), 0, -1))
+    return np.minimum(adjusted, 1)
 
 # %% ../../nbs/19_compare.ipynb #bb674df9
 @dataclass(frozen=True, eq=False)
@@ -51,27 +88,33 @@ class Comparison:
     Attributes
     ----------
     statistic, pvalue : float
+    least_pvalue : float
+        The p-value of the most extreme split. If it is above 0.05, nothing could be found.
     test : {"location", "scale"}
     names, sizes : tuple
         What the samples are called, and their numbers of rows.
     columns : tuple
         The names of the columns, or else their positions.
     shifts : ndarray of shape (n_samples, d), or None in a scale test
-        Each sample's column medians, minus those of the first sample.
+        Each sample's column medians, minus those of the first sample, within pairs or strata.
     column_pvalues : ndarray of shape (d,), or None in a scale test
         A rank test of each column alone, adjusted for the number of columns.
     mean_ranks : ndarray
         Each sample's mean rank among the pooled rows, from 0 to 1, where 0.5 is average. A scale
-        test ranks from the centre outwards: `(n_samples,)`. A location test ranks each column
-        from low to high: `(n_samples, d)`.
-    null_distribution : ndarray of shape (n_resamples,)
-        The statistic of each random split.
+        test ranks from the centre outwards, `(n_samples,)`, with smooth scores in place of ranks
+        if it is centred. A location test ranks each column from low to high: `(n_samples, d)`.
+    null_distribution : ndarray
+        The statistic of each split.
+    enumerated : bool
+        Whether those are all the splits, and not random ones.
+    design : str
+        Which splits were allowed, such as "within 40 pairs". Empty for independent rows.
     alpha : float
         The depth level of the pooled region. It is not the level of the test.
     exact : bool
         Whether the scores are exact. The p-value is valid either way.
-    centered : bool
-        Whether the samples' medians were subtracted, which makes the p-value approximate.
+    paired, centered : bool
+        As they were asked for. Centring makes the p-value approximate.
     """
 
     statistic: float
@@ -87,9 +130,17 @@ class Comparison:
     alpha: float = field(repr=False)
     exact: bool
     centered: bool
+    least_pvalue: float = field(default=0.0, repr=False)
+    enumerated: bool = field(default=False, repr=False)
+    paired: bool = field(default=False, repr=False)
+    design: str = field(default="", repr=False)
+    _inputs: dict[str, Any] | None = field(default=None, repr=False)  # plain, since it is pickled
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))
+
+    def __str__(self) -> str:
+        return report(self)
 
     @property
     def widest(self) -> Any:
@@ -102,127 +153,173 @@ class Comparison:
         found = () if self.column_pvalues is None else np.flatnonzero(self.column_pvalues <= 0.05)
         return tuple(self.columns[j] for j in found)
 
-    def _direction(self) -> Iterator[str]:
-        two = len(self.names) == 2
-        if self.shifts is None or self.column_pvalues is None:
-            pairs = zip(self.names, self.mean_ranks, strict=True)
-            ranks = ", ".join(f"{name} {rank:.2f}" for name, rank in pairs)
-            yield f"{self.widest} is {'wider' if two else 'widest'} (mean ranks: {ranks})."
-            return
-        if not self.moved:
-            yield "No single column stands out: the samples differ in a combination of columns."
-        for j in np.flatnonzero(self.column_pvalues <= 0.05):
-            high, low = self.mean_ranks[:, j].argmax(), self.mean_ranks[:, j].argmin()
-            name = self.columns[j] if isinstance(self.columns[j], str) else f"column {j}"
-            yield (
-                f"{name} is {'higher' if two else 'highest'} in {self.names[high]} "
-                f"{'than' if two else 'and lowest'} in {self.names[low]} (medians differ by "
-                f"{self.shifts[high, j] - self.shifts[low, j]:.3g}, "
-                f"adjusted p = {self.column_pvalues[j]:.2g})."
-            )
+    def pairs(self) -> "pd.DataFrame":
+        """Which samples differ: the same test on each two of them, with the same design.
 
-    def __str__(self) -> str:
-        head = (
-            f"{self.test.capitalize()} test: statistic = {self.statistic:.4g}, "
-            f"p = {self.pvalue:.3g} from {len(self.null_distribution):,} permutations"
-            f"{'' if self.exact else ' of approximate scores'}."
-            f"{' The samples were centred, so p is approximate.' * self.centered}"
-        )
-        quiet = [f"No difference of {self.test} shows at the 5 % level."]
-        return "\n".join([head, *(self._direction() if self.pvalue <= 0.05 else quiet)])
+        Returns
+        -------
+        DataFrame
+            A row for each two samples, `first` and `second`, with the `statistic` and `pvalue`
+            of their own test. `adjusted_pvalue` is Holm's, and `differ` says if it is at most
+            0.05. The chance that any equal samples `differ` is at most 5 %. `direction` says how,
+            in words. Two samples that cannot be tested have NaN, with a warning.
+        """
+        if self._inputs is None:
+            raise ValueError("this result is from an older release: run compare again")
+        return _pairs(self, **self._inputs)
 
 # %% ../../nbs/19_compare.ipynb #4e160afe
-def _pooled(
-    samples: Sequence[Any], by: Any, names: Sequence[Any] | None
-) -> tuple[Any, Ints, tuple[Any, ...]]:
-    """One table, the number of each row's sample, and the samples' names."""
-    if len(samples) != 1 if by is not None else len(samples) < 2:
-        raise ValueError("compare needs two or more samples, or one table and its labels in by")
-    if by is not None:
-        table, labels = without_labels(samples[0], by)
-        members = groups(labels, len(as_sample(table)), "by")
-        if len(members) < 2:
-            raise ValueError(f"by has only one label, {next(iter(members))!r}: two are needed")
-        codes, own = np.empty(len(labels), np.int64), list(members)
-        for j, rows in enumerate(members.values()):
-            codes[rows] = j
-    else:
-        own = ["X", "Y"] if len(samples) == 2 else [f"sample {j + 1}" for j in range(len(samples))]
-    if names is not None:
-        if isinstance(names, str) or not len(names) == len(set(names)) == len(own):
-            raise ValueError(f"names must be {len(own)} different names, not {names!r}")
-        own = list(names)
-    if by is None:
-        parts = [as_sample(sample, str(name)) for sample, name in zip(samples, own, strict=True)]
-        d, columns = parts[0].values.shape[1], next((p.names for p in parts if p.names), None)
-        for j, part in enumerate(parts):
-            if (width := part.values.shape[1]) != d:
-                raise ValueError(f"{own[0]} has {d} columns, but {own[j]} has {width}")
-            if columns and sorted(part.names or columns) != sorted(columns):
-                raise ValueError(f"{own[j]} has the columns {part.names}, not {columns}")
-            parts[j] = as_points(part, d, columns)
-        spacing = np.max([part.spacing for part in parts], axis=0)
-        table = Rows(np.vstack([part.values for part in parts]), spacing, columns)
-        codes = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-    return table, codes, tuple(own)
+def _sample_to_score(whole: Sample, design: Design, test: str, center: bool) -> tuple[Sample, bool]:
+    """The rows without the differences that are not in question, and whether that was exact."""
+    sample, exact = whole, True
+    # Small strata keep their levels in a scale test: two rows are equally far from their middle.
+    large = not design.paired and np.median(np.bincount(design.unit_strata)) >= 10
+    strata = design.stratified and (test == "location" or large)
+    for codes, wanted in (design.strata, strata), (design.samples, center):
+        if wanted:
+            rows, exact_medians = moved_to_origin(sample, codes)
+            sample, exact = sample.with_rows(rows), exact and exact_medians
+    return sample, exact
 
 
-def _check_sizes(sizes: Ints, names: Sequence[Any], d: int) -> None:
-    facts = {"sample": str(names[int(sizes.argmin())]), "size": int(sizes.min())}
-    if sizes.min() < 2:
-        raise error("{sample} is too small: it has 1 row, and each sample needs 2", **facts)
-    if sizes.sum() < d + 2:
-        raise error(
-            "{sample} is too small: it has {size} rows, and in {d} dimensions the samples need "
-            "{least} together",
-            d=d,
-            least=d + 2,
-            **facts,
-        )
-    if (least := least_p_value(sizes)) > 0.05:
-        warn(
-            "{sample} is too small: with {size} rows, no difference can give a p-value much "
-            "below {least:.2g}",
-            least=least,
-            **facts,
-        )
+def _row_scores(
+    sample: Sample, k: int, design: Design, test: str, center: bool, names: Sequence[Any]
+) -> tuple[Floats, Floats]:
+    """Each row's scores for the test, and the ranks that the result reports."""
+    if center:
+        scores = spread_scores(round_coordinates(sample, k), design)[:, None]
+        return scores, scores
+    if test == "scale":
+        # A shifted sample lies far from the pooled centre, as a wide one does.
+        arrows = standardised(design.unit_scores(_gradients(sample, k)))
+        shift = _statistic(sums_by(design.unit_samples, arrows), design.sizes)
+        if chdtrc(arrows.shape[1] * (len(names) - 1), shift) < 1e-3:
+            warn(
+                "the samples differ in location, which can hide a difference of scale or pass "
+                "for one: pass {center=True}"
+            )
+        scores = mid_ranks(ranks_of(sample, k, None, "ladder")[1])[:, None]
+        return scores, scores
+    points = round_coordinates(sample, k)
+    warn_if_a_small_sample_is_wider(points, design, names)
+    ranks = np.column_stack([mid_ranks(column) for column in sample.data.rows.values.T])
+    if is_small(design, sample.data.dimension):
+        return positions(points, design), ranks
+    return _bounded(points) if design.paired else _gradients(sample, k), ranks
 
 
-def _mid_ranks(values: Floats | Ints) -> Floats:
-    """Ranks as shares from 0 to 1, centred on 0. Equal values get the mean of their ranks."""
-    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return (np.cumsum(counts) - counts / 2)[places] / len(values) - 0.5
+def _permuted(
+    sample: Sample, k: int, design: Design, scores: Floats, alone: Floats, count: int | None
+) -> tuple[Floats, Floats, bool]:
+    """Q of the units' scores and of each column `alone`: as found, and in each split or all."""
+    labels, strata, sizes, width = (
+        design.unit_samples,
+        design.unit_strata,
+        design.sizes,
+        scores.shape[1],
+    )
+    both = np.hstack([scores, alone / alone.std(axis=0, ddof=1).clip(1e-300)])
+
+    def statistics(sums: Floats) -> Floats:
+        each = _statistic(sums[:, :, width:].transpose(0, 2, 1)[..., None], sizes)
+        return np.column_stack([_statistic(sums[:, :, :width], sizes), each])
+
+    found = statistics(sums_by(labels, both)[None])[0]
+    count = count or (9999 if sizes.sum() - sizes.max() <= 10_000 else 999)
+    if count_splits(labels, strata) <= count:
+        return found, statistics(every_sum(both, labels, strata)), True
+    places = sample.data.places
+    keys = means_by(design.units, np.column_stack([sample.listed_excess(k)[places], places]))
+    pull = (scores * sums_by(labels, scores)[labels]).sum(axis=1)
+    order = invariant_order(scores, keys[:, 0], keys[:, 1], pull if design.stratified else 0 * pull)
+    blocks = random_sums(
+        both[order], labels[order], strata[order], count, sample.seed, sample.workers
+    )
+    return found, np.vstack([statistics(sums) for sums in blocks]), False
+
+# %% ../../nbs/19_compare.ipynb #152cb5f7
+def _tested(
+    whole: Sample, design: Design, names: tuple[Any, ...], affine_hull: bool, **keywords: Any
+) -> Comparison:
+    """`keywords` are `test`, `center`, `count`, `alpha` and `content`."""
+    test, center, rows = keywords["test"], keywords["center"], whole.data.rows
+    if (splits := count_splits(design.unit_samples, design.unit_strata)) == 1:
+        raise ValueError("no stratum has rows of two samples, so there is nothing to compare")
+    check_sizes(design, names, 1 if affine_hull else whole.data.width, center)
+    sample, exact = _sample_to_score(whole, design, test, center)
+    if design.paired and not sample.data.dimension:
+        raise ValueError("the rows of every pair are the same, so there is nothing to test")
+    sample.data.require_volume(affine_hull)
+    check_sizes(design, names, sample.data.dimension, center)
+    k = choose_level(sample, keywords["alpha"], keywords["content"])
+    of_rows = _row_scores(sample, k, design, test, center, names)
+    scores, ranks = map(design.unit_scores, of_rows)
+    floor = least_centred_p_value(of_rows[0][:, 0], design, sample.data.dimension) if center else 0
+    alone = ranks if test == "location" else ranks[:, :0]
+    found, null, every = _permuted(
+        sample, k, design, standardised(scores), alone, keywords["count"]
+    )
+    seen = null[:, 0] if every else np.append(null[:, 0], found[0])
+    mean_ranks = 0.5 + means_by(design.unit_samples, ranks)
+    inputs = {"rows": vars(rows), "options": vars(whole.options), "keywords": keywords}
+    result = Comparison(
+        statistic=float(found[0]),
+        pvalue=max(float(p_values(found[0], null[:, 0], every)), floor),
+        test=test,
+        names=names,
+        sizes=tuple(np.bincount(design.samples).tolist()),
+        columns=rows.names or tuple(range(whole.data.width)),
+        shifts=median_shifts(rows.values, design) if test == "location" else None,
+        column_pvalues=p_values(found[1:], null[:, 1:].max(axis=1), every) if alone.size else None,
+        mean_ranks=mean_ranks if test == "location" else mean_ranks[:, 0],
+        null_distribution=null[:, 0],
+        alpha=k / sample.n,
+        exact=exact and sample.all_exact,
+        centered=center,
+        least_pvalue=float(p_values(seen.max(), seen, every=True)),
+        enumerated=every,
+        paired=design.paired,
+        design=str(design),
+        _inputs=inputs | {"codes": (design.samples, design.units, design.strata)},
+    )
+    warn_if_weak(result, design, splits, sample.data.dimension)
+    return result
 
 
-def _sums(scores: Floats, codes: Ints) -> Floats:
-    """Each sample's sum of scores."""
-    sums = np.zeros((codes.max() + 1, scores.shape[1]))
-    np.add.at(sums, codes, scores)
-    return sums
+def _pairs(
+    result: Comparison, rows: Any, options: Any, codes: Any, keywords: Any
+) -> "pd.DataFrame":
+    import pandas as pd
 
-
-def _centred(rows: Rows, codes: Ints, options: Options) -> Sample:
-    """The pooled fit, with every sample moved so that its median is at one point."""
-    fits = [options.sample(rows[codes == j]) for j in range(codes.max() + 1)]
-    medians = np.array([fit.median() for fit in fits])
-    moved = rows.values + (medians.mean(axis=0) - medians)[codes]
-    return options.sample(Rows(moved, rows.spacing, rows.names), "the pooled sample")
-
-
-def _warn_of_a_shift(fit: Sample, k: int, codes: Ints) -> None:
-    """A shifted sample lies far from the pooled centre, as a wide one does."""
-    scores, sizes = standardised(_gradients(fit, k)), np.bincount(codes)
-    if chdtrc(scores.shape[1] * (len(sizes) - 1), _statistic(_sums(scores, codes), sizes)) < 1e-3:
-        warn(
-            "the samples differ in location, which can hide a difference of scale or pass for "
-            "one: pass {center=True}"
-        )
+    found, words = [], []
+    for two in combinations(range(len(result.names)), 2):
+        names, kept = (result.names[two[0]], result.names[two[1]]), np.isin(codes[0], two)
+        design = Design(codes[0][kept], codes[1][kept], codes[2][kept], result.paired)
+        try:
+            sample = Options(**options).sample(Rows(**rows)[kept], "the pooled sample")
+            test = _tested(sample, design, names, True, **keywords)
+        except ValueError as problem:
+            warn(
+                "{a} and {b} cannot be compared: {problem}", a=names[0], b=names[1], problem=problem
+            )
+            found.append((*names, np.nan, np.nan))
+            words.append("")
+        else:
+            found.append((*names, test.statistic, test.pvalue))
+            words.append(" ".join(directions(test)))
+    table = pd.DataFrame(found, columns=["first", "second", "statistic", "pvalue"])
+    table["adjusted_pvalue"] = _holm(table["pvalue"].to_numpy())
+    table["differ"] = table["adjusted_pvalue"] <= 0.05
+    return table.assign(direction=np.where(table["differ"], words, ""))
 
 # %% ../../nbs/19_compare.ipynb #62cc0869
 def compare(
     *samples: ArrayLike,
     test: str = "location",
     by: Any = None,
+    paired: bool = False,
+    strata: Any = None,
+    subjects: Any = None,
     names: Sequence[Any] | None = None,
     center: bool = False,
     n_resamples: int | None = None,
@@ -238,8 +335,9 @@ def compare(
     """Test two or more samples for a difference of location or of scale.
 
     This is a permutation test on scores from one central region of the pooled rows. It is affine
-    invariant and robust. Its null hypothesis is that all rows are independent and have one law,
-    which may be any law.
+    invariant and robust. Its null hypothesis is that the labels make no difference to the law of
+    the rows, which may be any law. The rows must be independent, unless `paired`, `strata` or
+    `subjects` says how they are not.
 
     Parameters
     ----------
@@ -249,15 +347,23 @@ def compare(
         "location" looks for a shift, and "scale" for a sample that is more spread out. The
         scale test needs samples with one centre, and warns if they clearly have not.
     by : array_like of shape (n,), or the name of a further column of a DataFrame, optional
-        Each row's sample.
+        Each row's sample. A Series is matched to the rows by index, or refused.
+    paired : bool
+        The same subjects were measured in every sample, as before and after. Row i of each
+        table is one subject, unless `subjects` names them. With `by`, it must.
+    strata : like `by`, optional
+        Each row's site, batch or block. Rows are compared only within one. For several tables,
+        give the name of a column that all have, or a list with the labels of each table.
+    subjects : like `strata`, optional
+        Whom each row was measured on. A subject's rows stay together, and count as one.
     names : sequence, optional
         What to call the samples. By default, their labels, or "X" and "Y", or "sample 1" onwards.
     center : bool
-        For the scale test: first subtract each sample's halfspace median. The p-value is then
-        approximate, and too small if a sample has few rows for each column.
+        For the scale test: measure each sample's spread about its own centre. The p-value is
+        then approximate. Each sample needs ten rows, or half as many as the largest.
     n_resamples : int, optional
         The number of random splits. By default 9,999, or 999 if there are over 10,000 rows
-        outside the largest sample. The smallest p-value is 1 / (`n_resamples` + 1).
+        outside the largest sample. If there are no more splits than this, all are used.
     alpha, content, affine_hull
         Which region of the pooled rows, as for `central_region`.
     method, n_directions, random_state, n_jobs, progress
@@ -266,7 +372,8 @@ def compare(
     Returns
     -------
     Comparison
-        It has `statistic` and `pvalue`. Print it to read which way the difference goes.
+        It has `statistic` and `pvalue`. Print it to read which way the difference goes. With
+        three or more samples, its `pairs()` says which of them differ.
 
     Examples
     --------
@@ -276,64 +383,19 @@ def compare(
     (0.0001, (1,))
     >>> compare(X, 2 * Y, test="scale").widest
     'Y'
+    >>> compare(9 * X, 9 * X + Y + [1, 0], paired=True).moved
+    (0,)
     """
     if test not in ("location", "scale"):
         raise ValueError(f"test must be 'location' or 'scale', not {test!r}")
     if center and test != "scale":
         raise error("{center=} removes any difference of location: use it with {test=scale}")
+    if not isinstance(paired, bool | np.bool_):
+        raise ValueError("paired must be True or False: to say which rows are pairs, add subjects")
     count = None if n_resamples is None else as_count(n_resamples, "n_resamples")
-    table, codes, names = _pooled(samples, by, names)
+    table, design, names = pooled(samples, by, strata, subjects, bool(paired), names)
     options = Options(method, n_directions, random_state, n_jobs, progress)
     options, affine_hull = options.inherited(samples, affine_hull, "compare")
-    sizes = np.bincount(codes)
-    fit = options.sample(table, "the pooled sample", refuse_weights="compare")
-    _check_sizes(sizes, names, fit.data.dimension if affine_hull else fit.data.width)
-    if center:
-        fit = _centred(fit.data.rows, codes, options)
-    fit.data.require_volume(affine_hull)
-    k, rows, shifts = choose_level(fit, alpha, content), fit.data.rows, None
-
-    if test == "scale":
-        excess, outwards = ranks_of(fit, k, None, "ladder")
-        ranks = _mid_ranks(outwards)[:, None]
-        scores, alone = standardised(ranks), ranks[:, :0]
-        if not center:
-            _warn_of_a_shift(fit, k, codes)
-    else:
-        excess = fit.excess(k, fit.data.listed)[fit.data.places]
-        ranks = np.column_stack([_mid_ranks(column) for column in rows.values.T])
-        scores = standardised(_gradients(fit, k))
-        alone = ranks / ranks.std(axis=0, ddof=1).clip(1e-300)
-        medians = np.array([np.median(rows.values[codes == j], axis=0) for j in range(len(sizes))])
-        shifts = medians - medians[0]
-    if not (width := scores.shape[1]):
-        warn("all rows have the same score, so the test cannot find any difference")
-
-    both = np.hstack([scores, alone])
-    count = count or (9999 if sizes.sum() - sizes.max() <= 10_000 else 999)
-    order = invariant_order(scores, excess, fit.data.places)
-
-    def statistics(sums: Floats) -> Floats:
-        """For each split, Q of the scores and then Q of each column alone."""
-        each = _statistic(sums[:, :, width:].transpose(0, 2, 1)[..., None], sizes)
-        return np.column_stack([_statistic(sums[:, :, :width], sizes), each])
-
-    found = statistics(_sums(both, codes)[None])[0]
-    blocks = random_sums(both[order], sizes, count, fit.seed, fit.workers)
-    null = np.vstack([statistics(sums) for sums in blocks])
-    mean_ranks = 0.5 + _sums(ranks, codes) / sizes[:, None]
-    return Comparison(
-        statistic=float(found[0]),
-        pvalue=float(p_values(found[0], null[:, 0])),
-        test=test,
-        names=names,
-        sizes=tuple(sizes.tolist()),
-        columns=rows.names or tuple(range(fit.data.width)),
-        shifts=shifts,
-        column_pvalues=None if shifts is None else p_values(found[1:], null[:, 1:].max(axis=1)),
-        mean_ranks=mean_ranks[:, 0] if shifts is None else mean_ranks,
-        null_distribution=null[:, 0],
-        alpha=k / fit.n,
-        exact=fit.all_exact,
-        centered=bool(center),
-    )
+    whole = options.sample(table, "the pooled sample")
+    keywords = {"test": test, "center": bool(center), "alpha": alpha, "content": content}
+    return _tested(whole, design, names, affine_hull, count=count, **keywords)
