@@ -54,6 +54,7 @@ website:
           - 18_reference.ipynb
           - 19_compare.ipynb
           - 20_explore.ipynb
+          - 21_prediction.ipynb
       - section: Reference
         contents:
           - guide/glossary.ipynb

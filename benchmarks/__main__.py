@@ -21,6 +21,9 @@ PARTS = (
     "slower",
     "response",
     "reference",
+    "explain",
+    "panels",
+    "prediction",
     "compare",
     "paper",
 )

@@ -7,7 +7,6 @@ import math
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from time import perf_counter, process_time
 from typing import Any
 
@@ -18,9 +17,9 @@ from sklearn.datasets import load_breast_cancer
 import illumination as il
 from illumination.models._cutoff import cutoff_rank
 
+from .data import real_table
 from .measure import ALONE, EXACT, Figure, gaussian, in_process, seconds
 
-DATA = Path(__file__).parents[2] / "shared" / "data"
 Split = tuple[np.ndarray, np.ndarray]
 Score = Callable[[np.ndarray], np.ndarray]
 
@@ -48,14 +47,12 @@ SPLITS = {
 
 
 def splits(table: str, n: int, count: int) -> Iterator[Split]:
-    """Reference rows and others. There are none if a published table is not on this machine."""
+    """Reference rows and others."""
     law, d = table.split(", ")[0], int(table.split(", ")[1])
     rng, rows = np.random.default_rng([n, *table.encode()]), CANCER[BENIGN == 1, :d]
     if table in PUBLISHED:
         name, columns = PUBLISHED[table]
-        if not (DATA / f"{name}.csv").exists():
-            return
-        rows = pd.read_csv(DATA / f"{name}.csv")[columns].to_numpy(float)
+        rows = real_table(name)[columns].to_numpy(float)
     for _ in range(count):
         Z = (rng.standard_normal((n + 5000, d)) + rng.standard_normal((n + 5000, 1))) / 2**0.5
         if law == "t(3)":
@@ -65,10 +62,10 @@ def splits(table: str, n: int, count: int) -> Iterator[Split]:
         yield drawn[:n], drawn[n:]
 
 
-def fitted(X: np.ndarray, **options: Any) -> il.ReferenceRegion:
+def fitted(X: Any, weights: Any = None, **options: Any) -> il.ReferenceRegion:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", il.DataWarning)
-        return il.ReferenceRegion(**ALONE, **options).fit(X)
+        return il.ReferenceRegion(**ALONE, **options).fit(X, sample_weight=weights)
 
 
 def ellipsoid(X: np.ndarray) -> tuple[Score, float]:
@@ -98,17 +95,6 @@ def calibrated(
     return lambda Y: score(Y) / cutoff, volume * cutoff ** X.shape[1]
 
 
-def volume_of(reference: il.ReferenceRegion, X: np.ndarray) -> float:
-    """The volume, from the distance to the boundary along 600 rays."""
-    d = X.shape[1]
-    units = np.random.default_rng(X[0].copy().view(np.uint64)).standard_normal((300, d))
-    units = np.vstack([units, -units]) / np.tile(np.linalg.norm(units, axis=1), 2)[:, None]
-    rays, reach = units @ np.linalg.cholesky(np.cov(X.T)).T, np.ones((600, 1))
-    for step in 3 * 0.5 ** np.arange(14):
-        reach *= np.exp(step * reference.predict(reference.location_ + reach * rays))[:, None]
-    return float(ellipsoid(X)[1] * np.mean(reach**d))
-
-
 def one_split(table: str, X: np.ndarray, new: np.ndarray) -> dict[str, float]:
     reference = fitted(X)
     p_values, n = reference.p_values(new), reference.n_calibration_
@@ -121,7 +107,7 @@ def one_split(table: str, X: np.ndarray, new: np.ndarray) -> dict[str, float]:
         low, high = np.quantile(X, [0.025, 0.975], axis=0)
         found["false alarms of plain intervals"] = ((new < low) | (new > high)).any(axis=1).mean()
         theirs = calibrated(ellipsoid, X)[1]
-        found["volume"] = np.log(volume_of(reference, X) / theirs)
+        found["volume"] = np.log(reference.volume() / theirs)
         found["volume of intervals"] = np.log(calibrated(box, X)[1] / theirs)
     if table.startswith("benign"):
         malignant = CANCER[BENIGN == 0, : X.shape[1]]

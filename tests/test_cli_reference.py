@@ -1,6 +1,7 @@
 """The reference and check commands, from end to end."""
 
 import io
+import re
 from pathlib import Path
 
 import numpy as np
@@ -106,3 +107,108 @@ def test_a_mistake_is_one_line(command, known, new, line, words):
     Path("cut.npz").write_bytes(Path("r.npz").read_bytes()[:900])
     assert words in command(line, 2)[1]
     assert not Path("s.npz").exists()
+
+
+FILES = Path(__file__).parent / "data" / "files"
+
+
+def checked(command, line):
+    out, summary = command(f"check {line}")
+    table = pd.read_csv(io.StringIO(out), dtype={"explanation": "string", "note": "string"})
+    return table.fillna({"explanation": "", "note": ""}), summary
+
+
+def test_two_causes_and_a_hint_of_logs(command):
+    table = checked(command, f"{FILES}/two_high_new.csv --reference {FILES}/two_high_ref.csv")[0]
+    assert re.match("ast is too high: 250, .*; ggt is too high: 400, ", table["explanation"][0])
+    table, summary = checked(command, f"{FILES}/skewed_new.csv --reference {FILES}/skewed_ref.csv")
+    assert "where -" not in "".join(table["explanation"]) and "--log crp" in summary
+    assert table["note"][1] == "crp is negative, which it never is in the reference"
+    line = f"{FILES}/skewed_new.csv --reference {FILES}/skewed_ref.csv --log all"
+    assert "below 0" not in checked(command, line)[1]
+
+
+def test_a_saved_file_remembers_how_its_table_was_read(command):
+    command(f"reference {FILES}/missing_code_ref.csv --missing -99 --below-limit half -o r.npz")
+    table = checked(command, f"{FILES}/missing_code_new.csv --reference r.npz")[0]
+    assert table["inside"][0] and table["note"][0] == "judged without ggt"
+    Path("low.csv").write_text("ast,ggt\n<0.2,30\n27,31\n")
+    assert "too low: 0.1," in checked(command, "low.csv --reference r.npz")[0]["explanation"][0]
+
+
+def test_one_new_row_may_hold_only_limits_and_gaps(command):
+    for cells, words in {
+        "<-9,": "x is too low: below -9",
+        "ND,>50": "y is too high: above 50",
+    }.items():
+        Path("one.csv").write_text(f"id,x,y\nAnn,{cells}\n")
+        assert words in checked(command, "one.csv --reference known.csv")[0]["explanation"][0]
+
+
+def test_a_small_group_is_named_and_skipped(command):
+    table = pd.read_csv(FILES / "small_group.csv")
+    small = table["site"].value_counts().idxmin()
+    assert (
+        f"skipped, in group '{small}'"
+        in command(f"reference {FILES}/small_group.csv --by site -o r.npz")[1]
+    )
+    for reference in "r.npz", f"{FILES}/small_group.csv --by site":
+        found = checked(command, f"{FILES}/small_group.csv --reference {reference}")[0]
+        assert found["p_value"].isna().equals(table["site"] == small)
+
+
+def test_every_option_is_the_librarys(command, known, new):
+    X = known.assign(w=1 + np.arange(90) % 3, z=known["x"].where(np.arange(90) % 8 > 0) ** 2 + 1)
+    X.to_csv("all.csv", index=False)
+    new.assign(z=[1, 2, 90, 1, 1]).to_csv("new.csv", index=False)
+    options = "--given grade,x --sides y=high --gaps refit --weights w --log z"
+    assert "Covariates: grade, x\nWeights: w" in command(f"reference all.csv {options} -o r.npz")[1]
+    table, summary = checked(command, "new.csv --reference r.npz")
+    assert table.equals(checked(command, f"new.csv --reference all.csv {options}")[0])
+    keywords = {"given": ["grade", "x"], "sides": {"y": "high"}, "missing": "refit", "log": "z"}
+    reference = il.ReferenceRegion(**keywords).fit(X[["y", "z", "grade", "x"]], None, X["w"])
+    expected = reference.explain(pd.read_csv("new.csv"))
+    assert_allclose(table["p_value"], expected["p_value"])
+    assert table["explanation"].tolist() == expected["explanation"].tolist()
+    assert "(line 5): a missing value in x" in summary and "lacks" in table["note"][4]
+
+
+def test_the_false_discovery_rate(command):
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(3000, 2)), columns=["a", "b"])
+    X[:1000].to_csv("good.csv", index=False)
+    X[1000:].to_csv("clean.csv", index=False)
+    X[1000:].assign(a=lambda t: t["a"] + 6 * (t.index < 1100)).to_csv("mixed.csv", index=False)
+    table = checked(command, "mixed.csv --reference good.csv --fdr 0.1")[0]
+    p_values = np.sort(table["p_value"])  # Benjamini and Hochberg's rule, by hand
+    limit = p_values[p_values <= 0.1 * np.arange(1, 2001) / 2000].max()
+    assert table["flagged"].equals(table["p_value"] <= limit)
+    assert (
+        table["flagged"][:100].sum() > 90
+        and table["flagged"].sum() < 0.7 * (~table["inside"]).sum()
+    )
+    assert (
+        "no flag does not mean" in checked(command, "clean.csv --reference good.csv --fdr 0.1")[1]
+    )
+
+
+def test_warnings_name_lines_and_see_dates(command):
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(100, 2)), columns=["a", "b"])
+    X.assign(a=X["a"] + 50 * (X.index < 8)).to_csv("dirty.csv", index=False)
+    assert "far from the rest: lines 2, 3, 4," in command("reference dirty.csv -o r.npz")[1]
+    X.cumsum().assign(day=pd.date_range("2024", periods=100)).to_csv("series.csv", index=False)
+    assert "depend strongly" in command("reference series.csv -o s.npz")[1]
+
+
+def test_logs_and_weights_in_rank_and_outliers(command, known):
+    X, weights = np.exp(known[["x", "y"]]), np.arange(90) % 3
+    X.assign(w=weights).to_csv("positive.csv", index=False)
+    ranked = pd.read_csv(io.StringIO(command("rank positive.csv --log all --weights w")[0]))
+    assert ranked["rank"].tolist() == il.Sample(np.log(X), weights).rank().tolist()
+    table = pd.read_csv(io.StringIO(command("outliers positive.csv --log all --exclude w")[0]))
+    assert_allclose(
+        table["distance"], il.IlluminationOutlierDetector().fit(np.log(X)).distance(np.log(X))
+    )
+    worst = table.loc[table["distance"].idxmax()]
+    value = re.search(rf"{worst['driver']} is too high: ([\d.]+)", worst["explanation"])[1]
+    assert float(value) == pytest.approx(worst[worst["driver"]], rel=0.01)
+    assert "--log needs positive values" in command("rank known.csv --log x", 2)[1]

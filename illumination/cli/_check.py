@@ -156,7 +156,7 @@ def _chance(outcome: "Outcome[Findings]") -> float:
 
 def _describe(prepared: "PreparedTable", outcome: "Outcome[Findings]") -> list[str]:
     """The summary's lines about one group."""
-    from illumination.cli._findings import worst_rows
+    from illumination.cli._findings import roughly, worst_rows
 
     found, rows = outcome.result, outcome.group.rows
     lines = list(found.about)
@@ -165,7 +165,7 @@ def _describe(prepared: "PreparedTable", outcome: "Outcome[Findings]") -> list[s
             lines.append(f"Note on {prepared.table.place(rows[own])}: {note}")
     lines.append(
         f"Outside: {len(found.reasons.rows):,} of {len(rows):,} "
-        f"(good rows would give about {_chance(outcome):,.1f})"
+        f"(good rows would give {roughly(_chance(outcome))})"
     )
     if "flagged" in found.table:
         lines.append(f"Flagged with --fdr: {found.flagged.sum():,}")
@@ -173,10 +173,11 @@ def _describe(prepared: "PreparedTable", outcome: "Outcome[Findings]") -> list[s
 
 
 def _story(args: argparse.Namespace, outcomes: list["Outcome[Findings]"]) -> "Story":
+    from illumination.cli._findings import roughly
     from illumination.cli._report import Story
 
     expected = sum(map(_chance, outcomes))
-    chance = f"If all rows were good, chance alone would flag about {expected:,.1f}"
+    chance = f"If all rows were good, chance alone would flag {roughly(expected)}"
     if any(each.result.reasons.verdicts.cells.absent.any() for each in outcomes):
         chance += ", or fewer, since some rows have gaps"
     if args.fdr:
@@ -184,7 +185,7 @@ def _story(args: argparse.Namespace, outcomes: list["Outcome[Findings]"]) -> "St
         chance = (
             f"They are chosen so that, on average, at most {100 * args.fdr:g}% of the flagged rows "
             f"are good ones. In all, {outside:,} lie outside the reference region, where chance "
-            f"alone would put about {expected:,.1f}"
+            f"alone would put {roughly(expected)}"
         )
     against = f"a reference of good rows, {os.path.basename(args.reference)}"
     return Story(against, f"{chance}.", "the chance that a good row lies at least as far out")

@@ -117,13 +117,11 @@ def _describe(
     args: argparse.Namespace, prepared: "PreparedTable", outcome: "Outcome[Findings]"
 ) -> list[str]:
     """The summary's lines about one group."""
-    from illumination.cli._findings import worst_rows
+    from illumination.cli._findings import roughly, worst_rows
 
     found, rows = outcome.result, outcome.group.rows
     count = int(found.flagged.sum())
-    rule = (
-        f"p < {args.p_value:g}; clean normal data would give about {args.p_value * len(rows):,.1f}"
-    )
+    rule = f"p < {args.p_value:g}; clean normal data would give {roughly(args.p_value * len(rows))}"
     if args.contamination:
         rule = f"the cut-off for the farthest {100 * args.contamination:g}% of the sample"
     lines = [*found.about, f"Outliers: {count:,} of {len(rows):,} ({rule})"]
@@ -135,7 +133,7 @@ def _describe(
 
 
 def run(args: argparse.Namespace) -> None:
-    from illumination.cli._findings import OUTPUTS, gathered
+    from illumination.cli._findings import OUTPUTS, gathered, roughly
     from illumination.cli._report import Story, report
     from illumination.cli._steps import finish, load
 
@@ -143,7 +141,7 @@ def run(args: argparse.Namespace) -> None:
     outcomes = prepared.run(partial(_flag, args, prepared))
     names = ["distance", "p_value", "outlier", "driver", "explanation"]
     expected = args.p_value * sum(len(outcome.group.rows) for outcome in outcomes)
-    chance = f"In clean normal data, chance alone would flag about {expected:,.1f}. "
+    chance = f"In clean normal data, chance alone would flag {roughly(expected)}. "
     chance += "Skewed data give more."
     if args.contamination:
         chance = (

@@ -258,9 +258,9 @@ def _frame(
     for j, categorical in given.items():
         name = table.names[j]
         if categorical:
-            X[name] = pd.Series(labels(table, j), dtype=object).map(
-                lambda cell: None if is_missing(cell) else cell
-            )
+            cells = labels(table, j)  # "None" is an answer, as in "medication: None"
+            absent = {cell for cell in set(cells) if is_missing(cell) and cell.lower() != "none"}
+            X[name] = pd.Series([None if cell in absent else cell for cell in cells], dtype=object)
         else:
             X[name] = measurements(table, [j], gaps)[name]
     return X

@@ -30,8 +30,9 @@ h1{font-size:1.5em}h2{font-size:1.2em;margin-top:1.8em}h3{font-size:1em;margin:0
 .warning{border-left:4px solid #e69f00;padding:.3em .8em;background:#fdf6e7}
 small,th{color:#555;font-weight:400}
 article{border-top:1px solid #ccc;padding:.7em 0;break-inside:avoid}article p{margin:.2em 0}
+article p small{display:block}
 table{width:100%;table-layout:fixed;border-collapse:collapse;font-size:.87em}
-td,th{padding:.1em .3em;text-align:left}th:nth-child(3){width:32%}
+td,th{padding:.1em .3em;text-align:left}th:first-child{width:29%}th:nth-child(2){width:19%}
 .cause{color:#a33d00;font-weight:600}
 i{display:block;position:relative;height:14px;--from:32%;--to:68%;
 background:linear-gradient(90deg,#eee var(--from),#a8d0ea 0 var(--to),#eee 0)}
@@ -164,7 +165,7 @@ def report(
     yield f"<p class=result><strong>{flagged:,} of {counted(scored, 'row')} "
     yield f"{'is' if flagged == 1 else 'are'} flagged.</strong> {escape(story.chance)}"
     if scored < len(table):
-        yield f" Another {counted(len(table) - scored, 'row')} could not be scored: see the end."
+        yield f" {counted(len(table) - scored, 'more row')} could not be scored: see the end."
     for outcome in outcomes:
         where = f" in group {outcome.group.label}" if outcome.group.label else ""
         notes = [line for line in outcome.result.about if line.startswith("Note: ")]

@@ -300,7 +300,7 @@ def value_notes(table: Table, columns: Sequence[int]) -> Iterator[str]:
         for text, count in _far_codes(measured):
             codes.setdefault(text.replace(".", table.hints.decimal or "."), {})[name] = count
         if column.limits is not None:
-            rule = {"limit": "the limit", "half": "half of a lower limit", "range": "ranges"}
+            rule = {"limit": "the limit", "half": "half of a lower limit", "range": "a range"}
             cell = quoted(table.cell(int(column.limits.argmax()), j))
             yield (
                 f"{name}: read {counted(int(column.limits.sum()), 'value')} such as {cell} "

@@ -90,6 +90,7 @@ class Causes(NamedTuple):
     alone: Floats  # (m, d): the least score if that column alone explains the row, else infinity
     points: Floats  # (m, d): a point inside that differs only in the causes
     smallest: Bools  # (m,): whether no smaller set can exist
+    together: Bools  # (m,): whether there is one cause, whose value would pass with other values
 
 
 def causes_of(nested: NestedBodies, box: Box, floors: Floats, levels: Floats) -> Causes:
@@ -111,7 +112,10 @@ def causes_of(nested: NestedBodies, box: Box, floors: Floats, levels: Floats) ->
         chosen[i], points[i] = np.isin(np.arange(d), columns), search.found[frozenset(columns)][1]
         smallest[i] = search.work <= _BUDGET
     directions = np.where(chosen, np.where(points < box.low, 1, -1), 0)
-    return Causes(directions, np.where(enough, scores, np.inf), points, smallest)
+    together, single = np.zeros(m, bool), enough.any(axis=1)
+    others = _freed(box, wide, ~chosen)[single]
+    together[single] = nested.least(others, levels[single])[0] <= levels[single]
+    return Causes(directions, np.where(enough, scores, np.inf), points, smallest, together)
 
 # %% ../../nbs/hood/models/causes.ipynb #53311c03
 def reach(score: Callable[[Floats, Ints], Floats], m: int, level: float, most: float) -> Floats:

@@ -55,13 +55,21 @@ def in_time_order(index: Any) -> bool:
     return dated and (index.is_monotonic_increasing or index.is_monotonic_decreasing)
 
 
+def _without_step(values: Floats) -> Floats:
+    """The values minus their means before and after the place where those differ most."""
+    n, places = len(values), np.arange(1, len(values))
+    totals = np.cumsum(values - values.mean())[:-1]
+    parts = np.split(values, [places[np.argmax(totals**2 / places / (n - places))]])
+    return np.concatenate([part - part.mean() for part in parts])
+
+
 def warn_of_dependence(points: Floats, names: Sequence[str], what: str) -> None:
     """For complete rows in order of time."""
     if len(points) < 20:
         return
-    ranks = rankdata(points, axis=0) - (len(points) + 1) / 2
+    ranks = np.column_stack([_without_step(column) for column in rankdata(points, axis=0).T])
     correlations = (ranks[1:] * ranks[:-1]).sum(axis=0) / (ranks**2).sum(axis=0).clip(1)
-    if correlations.max() > max(0.4, 3.5 / np.sqrt(len(points))):
+    if correlations.max() > max(0.3, 3.5 / np.sqrt(len(points))):
         name = names[correlations.argmax()]
         warn(
             "{what} depend strongly on the rows before them: the correlation of {name} with its "

@@ -95,9 +95,10 @@ class Reasons:
     low: Floats  # the reference interval
     high: Floats
     shares: Floats  # (m,): what each of the row's intervals holds
-    directions: Ints  # these three are as in `Causes`
+    directions: Ints  # these four are as in `Causes`
     alone: Floats
     smallest: Bools
+    together: Bools
     ranges: Floats  # (m, 2): the values that would do for the cause, if there is only one
 
     @property
@@ -124,7 +125,7 @@ def reasons_for(verdicts: Verdicts, rows: Ints) -> Reasons:
     low, high = intervals_for(verdicts.chain, cells.given)
     shares, directions = np.full(m, np.nan), np.zeros((m, d), np.int64)
     alone, smallest, ranges = np.full((m, d), np.inf), np.ones(m, bool), np.full((m, 2), np.nan)
-    blocks = []
+    together, blocks = np.zeros(m, bool), []
     for part in verdicts.parts:
         chain, own = part.chain, np.flatnonzero(np.isin(rows, part.rows))
         places = np.ix_(own, part.columns)
@@ -142,5 +143,8 @@ def reasons_for(verdicts: Verdicts, rows: Ints) -> Reasons:
             places = np.ix_(block.rows, block.columns)
             directions[places], alone[places] = causes.directions, causes.alone
             smallest[block.rows], ranges[block.rows] = causes.smallest, found
+            together[block.rows] = causes.together
             advance(len(block.rows))
-    return Reasons(verdicts, rows, cells, low, high, shares, directions, alone, smallest, ranges)
+    return Reasons(
+        verdicts, rows, cells, low, high, shares, directions, alone, smallest, together, ranges
+    )

@@ -186,8 +186,12 @@ def fit_chain(
         scores = thinned(_scores(sample, region, box[held]), weights[held], n)
 
     size = _size(recipe, dealt, weights, everyone)
-    ends = reference_intervals(points, weights, size, recipe.sides, recipe.promise)
-    intervals = Intervals(*ends, np.sign(cells.low.min(axis=0)).astype(np.int64))
+    low, high, share = reference_intervals(points, weights, size, recipe.sides, recipe.promise)
+    signs = np.sign(cells.low.min(axis=0)).astype(np.int64)
+    if trend is not None:
+        # A trend spreads out the zeros of a column of counts. If they are common, 0 stays usual.
+        low[(signs == 0) & ((cells.low == 0).mean(axis=0) > (1 - share) / 2)] = -1e100
+    intervals = Intervals(low, high, share, signs)
     steps = coarsest_steps(cells.low, NestedBodies(region).walls)
     chain = calibrated(recipe, region, scores)
     return replace(chain, trend=trend, steps=steps, intervals=intervals), points, dealt

@@ -114,6 +114,8 @@ def sentence(reasons: Reasons, i: int, beyond: Ints, others: list[str]) -> str:
     exact = (cells.low == cells.high)[~cells.absent]
     if not (beyond.any() or np.isnan(reasons.shares[i])) and len(exact) > 1 and exact.all():
         clauses.insert(0, "each value is ordinary on its own, but they do not go together")
+    elif reasons.together[i] and beyond[causes[0]] == reasons.directions[i, causes[0]]:
+        clauses.append("that alone would pass, but not together with the other values")
     invalid = verdicts.chain.log & (verdicts.chain.sides <= 0) & (cells.high[0] <= 0)
     clauses += [f"{verdicts.layout.labels[j]} is not positive" for j in np.flatnonzero(invalid)]
     equations = verdicts.chain.region.equations
@@ -121,7 +123,7 @@ def sentence(reasons: Reasons, i: int, beyond: Ints, others: list[str]) -> str:
     if np.isinf(verdicts.scores[reasons.rows[i]]) and len(equations) == 1 and plain:
         clauses.append(f"{whose(verdicts)} satisfy {equations[0]}, and this row does not")
     if others:
-        clauses.append(f"the row would also pass with another value of {listed(others, 'or')}")
+        clauses.append(f"a change in {listed(others, 'or')} would also let the row pass")
     return "; ".join(clauses)
 
 # %% ../../nbs/hood/models/sentences.ipynb #ad61fd5b

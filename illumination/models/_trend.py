@@ -7,6 +7,7 @@ __all__ = ['Training', 'Trend', 'cross_fitted']
 
 # %% ../../nbs/hood/models/trend.ipynb #e0e66c41
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,22 +28,29 @@ def _knots(covariate: Covariate, values: Floats) -> Floats:
     return knots if len(knots) > 1 else np.array([values.min(), values.max()])
 
 
+@lru_cache(maxsize=256)
+def _splines(knots: tuple[float, ...]) -> CubicSpline:
+    """The terms of a numeric covariate."""
+    gaps, units = np.diff(knots), np.eye(len(knots))
+    bends = np.diff(np.diff(units, axis=0) / gaps[:, None], axis=0) * gaps.mean()
+    sizes, axes = np.linalg.eigh(bends.T @ bends + 0.05 * units)
+    return CubicSpline(knots, axes / np.sqrt(sizes) @ axes.T, bc_type="natural")
+
+
 def _terms(covariate: Covariate, knots: Floats, values: Floats, straight_ends: bool) -> Floats:
     if covariate.categories is not None:
         return 4.0 * (values[:, None] == knots)
     if len(knots) == 1:
         return np.zeros((len(values), 1))
-    spline = CubicSpline(knots, np.eye(len(knots)), bc_type="natural")
-    within = values.clip(knots[0], knots[-1])
-    terms = spline(within)
+    splines, within = _splines(tuple(knots.tolist())), values.clip(knots[0], knots[-1])
     if straight_ends:
-        terms += (values - within)[:, None] * spline(within, 1)
-    gaps = np.diff(knots)
-    bends = np.diff(np.diff(np.eye(len(knots)), axis=0) / gaps[:, None], axis=0) * gaps.mean()
-    sizes, axes = np.linalg.eigh(bends.T @ bends + 0.05 * np.eye(len(knots)))
-    return np.einsum("ik,kj->ij", terms, axes / np.sqrt(sizes))
+        return splines(within) + (values - within)[:, None] * splines(within, 1)
+    return splines(within)
 
 # %% ../../nbs/hood/models/trend.ipynb #2ef4eeca
+_PENALTIES = np.geomspace(1e3, 1e-7, 41)[:, None]
+
+
 def _ridge(terms: Floats, y: Floats, weights: Floats) -> Floats:
     """The constant and the coefficients."""
     shares = weights / weights.sum()
@@ -50,7 +58,7 @@ def _ridge(terms: Floats, y: Floats, weights: Floats) -> Floats:
     centred = terms - means
     sizes, axes = np.linalg.eigh((centred.T * shares) @ centred)
     sizes, along = sizes.clip(0), (shares * (y - middle)) @ centred @ axes
-    damped = 1 / (sizes + np.geomspace(1e3, 1e-7, 41)[:, None])
+    damped = 1 / (sizes + _PENALTIES)
     misfit = shares @ (y - middle) ** 2 - (damped * (2 - sizes * damped)) @ along**2
     left = np.maximum(1 - 1.4 * (1 + damped @ sizes) / n, 1e-6)
     slopes = axes @ (damped[np.argmin(misfit.clip(1e-300) / left**2)] * along)

@@ -36,6 +36,11 @@ from ._logs import Scale
 from ._marginals import Normal
 from .elliptical import RobustDistance
 
+# %% ../../nbs/17_outliers.ipynb #ca422df9
+def _scaled(distances: Floats, median: float, d: int) -> Floats:
+    """Distances on a scale where the sample's median distance is that of normal data."""
+    return distances / median * math.sqrt(chdtri(d, 0.5))
+
 # %% ../../nbs/17_outliers.ipynb #24638753
 _FALSE_ALARMS = 0.025
 
@@ -100,13 +105,136 @@ def _broken_equation(whitening: Whitening, rows: Rows) -> Floats:
     )
     return (whitening.equations[misses.argmax(axis=1)] != 0).astype(np.float64)
 
+# %% ../../nbs/17_outliers.ipynb #cdb70623
+class _Fit(RegionEstimator):
+    __covered__ = ("offset_", "location_", "_median", "_chi", "_plan", "_null")
+    contamination: float | str
+    novelty: bool
+    n_simulations: int | None
 
-class IlluminationOutlierDetector(OutlierMixin, Explains, RegionEstimator):
+    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        """Find the central region of `X`, of shape (n, d), and the cut-off. `y` is ignored."""
+        share = _as_contamination(self.contamination)
+        if self.n_simulations is not None:
+            as_count(self.n_simulations, "n_simulations")
+        if not isinstance(self.novelty, bool | np.bool_):
+            raise ValueError(f"novelty must be True or False, not {self.novelty!r}")
+        fit, k = self._fit_region(X)
+        metric, sample = RobustDistance(fit, k, Normal()), fit.data
+        distances = metric.distance(sample.distinct)[sample.places]
+        self._median = median_distance(metric, distances)
+        self._chi = float(np.sqrt(chdtri(sample.dimension, 0.5)))
+        self._plan = Plan.like(fit, k, bool(self.novelty), self.n_simulations)
+        self._null: Null | None = None
+        if share is None:
+            self._null = simulated(self._plan, fit.workers)
+            self.offset_ = -self._chi * self._null.cutoff(_FALSE_ALARMS)
+        else:
+            self.offset_ = -_cutoff_for_share(
+                _scaled(distances, self._median, sample.dimension), share
+            )
+            if self.novelty:
+                self.offset_ *= _room_for_new_rows(fit, k, share)
+        region = self.region_
+        self.location_ = region.centroid if isinstance(region, Polytope) else fit.median()
+        self._metric = metric
+        return self
+
+    def _fitted_state(self) -> State:
+        return self._metric.__state__() | {
+            "offset": float(self.offset_),
+            "location": self.location_,
+            "median_distance": self._median,
+            "simulation": self._plan._asdict(),
+            "ratios": None if self._null is None else self._null.ratios,
+        }
+
+    def _restore_fit(self, record: Record) -> None:
+        self._metric, plan = RobustDistance.read(record, Normal()), record.part("simulation")
+        self._set_region(self._metric.sample, self._metric.k)
+        d = self._metric.sample.data.dimension
+        self.offset_ = record.number("offset", float, -math.inf, 0)
+        self.location_ = record.array("location", "f", "d")
+        self._median = record.number("median_distance", float, 1e-300)
+        self._chi = float(np.sqrt(chdtri(d, 0.5)))
+        n, k, samples = (plan.number(name, int, 1) for name in ("n", "k", "samples"))
+        directions, seed = plan.value("directions", int, None), plan.number("seed", int, 0)
+        self._plan, self._null = (
+            Plan(n, d, k, directions, plan.value("new", bool), samples, seed),
+            None,
+        )
+        if record.has("ratios"):
+            ratios = record.array("ratios", "f", "ratios")
+            record.require(
+                len(ratios) and (np.diff(ratios) >= 0).all(), "the ratios are not in order"
+            )
+            self._null = Null(ratios, d)
+
+# %% ../../nbs/17_outliers.ipynb #dbf4bdfa
+class _Answers(Explains, _Fit):
+    def _verdicts(self, X: Any) -> Verdicts:
+        return detector_verdicts(self, X)
+
+    def distance(self, X: ArrayLike) -> Floats:
+        """M_α, of shape (m,), scaled so that the training rows have a χ variable's median.
+
+        For normal data it estimates the Mahalanobis distance, not squared.
+        """
+        rows = self._query_rows(X)
+        return _scaled(self._metric.distance(rows), self._median, self._plan.d)
+
+    def score_samples(self, X: ArrayLike) -> Floats:
+        """Minus `distance`: the lower, the more outlying."""
+        return -self.distance(X)
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        """`score_samples` minus `offset_`: negative for outliers."""
+        return self.score_samples(X) - self.offset_
+
+    def predict(self, X: ArrayLike) -> Ints:
+        """−1 for each outlier, and 1 for each other row."""
+        return np.where(self.decision_function(X) < 0, -1, 1)
+
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """The share of rows for which `predict` gives the label in `y`, 1 or −1."""
+        return float(accuracy_score(y, self.predict(X), sample_weight=sample_weight))
+
+    def p_values(self, X: ArrayLike) -> Floats:
+        """For each row, the chance that a row of clean normal data lies at least as far out.
+
+        They are counted in a simulation. Those below 0.005 are extrapolated, so trust only
+        their order of magnitude. None is 0, and none is corrected for the number of rows tested.
+        """
+        rows = self._query_rows(X)
+        return _law(self).p_values(self._metric.distance(rows) / self._median)
+
+    def contributions(self, X: ArrayLike) -> Floats:
+        """Each column's share in each row's outlyingness, of shape (m, d).
+
+        It is the squared gradient of the illumination, with each column measured in its spread
+        when the others are held fixed, scaled to sum to 1. So it points to the columns that
+        disagree most with the rest of the row, in any units. Rows in the region get zeros.
+
+        With `affine_hull`, a column that follows from earlier ones gets no share, and a row off
+        the plane blames the columns of the equation that it breaks, in equal parts.
+        """
+        rows, fit = self._query_rows(X), self._metric.sample
+        excess = fit.excess(self.region_, rows)
+        parts = (self.region_.gradient(rows) / _steepness(self.region_)) ** 2
+        parts[excess == 0] = 0.0
+        if (off := np.isinf(excess)).any():
+            parts[off] = _broken_equation(fit.data.whitening, rows[off])
+        total = parts.sum(axis=1, keepdims=True)
+        return np.divide(parts, total, out=np.zeros_like(parts), where=total > 0)
+
+# %% ../../nbs/17_outliers.ipynb #b03b9be8
+class IlluminationOutlierDetector(OutlierMixin, _Answers):
     """Flag rows that lie far from a central region, at a calibrated rate of false alarms.
 
     It is used as scikit-learn's `EllipticEnvelope` is. It is affine invariant, tolerates about
     25 % of bad rows, and assumes one convex cloud. No covariance is estimated, so there is
-    no `covariance_`, and `distance` takes the place of the squared `mahalanobis`.
+    no `covariance_`, and `distance` takes the place of the squared `mahalanobis`. `explain` says
+    why a row is flagged.
 
     Parameters
     ----------
@@ -155,8 +283,6 @@ class IlluminationOutlierDetector(OutlierMixin, Explains, RegionEstimator):
     array([1])
     """
 
-    __covered__ = ("offset_", "location_", "_median", "_chi", "_plan", "_null")
-
     def __init__(
         self,
         contamination: float | str = "auto",
@@ -184,127 +310,13 @@ class IlluminationOutlierDetector(OutlierMixin, Explains, RegionEstimator):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def fit(self, X: ArrayLike, y: Any = None) -> Self:
-        """Find the central region of `X`, of shape (n, d), and the cut-off. `y` is ignored."""
-        share = _as_contamination(self.contamination)
-        if self.n_simulations is not None:
-            as_count(self.n_simulations, "n_simulations")
-        if not isinstance(self.novelty, bool | np.bool_):
-            raise ValueError(f"novelty must be True or False, not {self.novelty!r}")
-        fit, k = self._fit_region(X)
-        metric, sample = RobustDistance(fit, k, Normal()), fit.data
-        distances = metric.distance(sample.distinct)[sample.places]
-        self._median = median_distance(metric, distances)
-        self._chi = float(np.sqrt(chdtri(sample.dimension, 0.5)))
-        self._plan = Plan.like(fit, k, bool(self.novelty), self.n_simulations)
-        self._null: Null | None = None
-        if share is None:
-            self._null = simulated(self._plan, fit.workers)
-            self.offset_ = -self._chi * self._null.cutoff(_FALSE_ALARMS)
-        else:
-            self.offset_ = -_cutoff_for_share(self._chi * (distances / self._median), share)
-            if self.novelty:
-                self.offset_ *= _room_for_new_rows(fit, k, share)
-        region = self.region_
-        self.location_ = region.centroid if isinstance(region, Polytope) else fit.median()
-        self._metric = metric
-        return self
-
-    def _fitted_state(self) -> State:
-        return self._metric.__state__() | {
-            "offset": float(self.offset_),
-            "location": self.location_,
-            "median_distance": self._median,
-            "simulation": self._plan._asdict(),
-            "ratios": None if self._null is None else self._null.ratios,
-        }
-
-    def _restore_fit(self, record: Record) -> None:
-        self._metric, plan = RobustDistance.read(record, Normal()), record.part("simulation")
-        self._set_region(self._metric.sample, self._metric.k)
-        d = self._metric.sample.data.dimension
-        self.offset_ = record.number("offset", float, -math.inf, 0)
-        self.location_ = record.array("location", "f", "d")
-        self._median = record.number("median_distance", float, 1e-300)
-        self._chi = float(np.sqrt(chdtri(d, 0.5)))
-        n, k, samples = (plan.number(name, int, 1) for name in ("n", "k", "samples"))
-        directions, seed = plan.value("directions", int, None), plan.number("seed", int, 0)
-        self._plan, self._null = (
-            Plan(n, d, k, directions, plan.value("new", bool), samples, seed),
-            None,
-        )
-        if record.has("ratios"):
-            ratios = record.array("ratios", "f", "ratios")
-            record.require(
-                len(ratios) and (np.diff(ratios) >= 0).all(), "the ratios are not in order"
-            )
-            self._null = Null(ratios, d)
-
-    def _verdicts(self, X: Any) -> Verdicts:
-        return detector_verdicts(self, X)
-
-    def _ratios(self, X: ArrayLike) -> Floats:
-        rows = self._query_rows(X)
-        return self._metric.distance(rows) / self._median
-
-    def distance(self, X: ArrayLike) -> Floats:
-        """M_α, of shape (m,), scaled so that the training rows have a χ variable's median.
-
-        For normal data it estimates the Mahalanobis distance, not squared.
-        """
-        return self._ratios(X) * self._chi
-
-    def score_samples(self, X: ArrayLike) -> Floats:
-        """Minus `distance`: the lower, the more outlying."""
-        return -self.distance(X)
-
-    def decision_function(self, X: ArrayLike) -> Floats:
-        """`score_samples` minus `offset_`: negative for outliers."""
-        return self.score_samples(X) - self.offset_
-
-    def predict(self, X: ArrayLike) -> Ints:
-        """−1 for each outlier, and 1 for each other row."""
-        return np.where(self.decision_function(X) < 0, -1, 1)
-
-    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """The share of rows for which `predict` gives the label in `y`, 1 or −1."""
-        return float(accuracy_score(y, self.predict(X), sample_weight=sample_weight))
-
-    def p_values(self, X: ArrayLike) -> Floats:
-        """For each row, the chance that a row of clean normal data lies at least as far out.
-
-        They are counted in a simulation. Those below 0.005 are extrapolated, so trust only
-        their order of magnitude. None is 0, and none is corrected for the number of rows tested.
-        """
-        ratios = self._ratios(X)
-        return _law(self).p_values(ratios)
-
-    def contributions(self, X: ArrayLike) -> Floats:
-        """Each column's share in each row's outlyingness, of shape (m, d).
-
-        It is the squared gradient of the illumination, with each column measured in its spread
-        when the others are held fixed, scaled to sum to 1. So it points to the columns that
-        disagree most with the rest of the row, in any units. Rows in the region get zeros.
-
-        With `affine_hull`, a column that follows from earlier ones gets no share, and a row off
-        the plane blames the columns of the equation that it breaks, in equal parts.
-        """
-        rows, fit = self._query_rows(X), self._metric.sample
-        excess = fit.excess(self.region_, rows)
-        parts = (self.region_.gradient(rows) / _steepness(self.region_)) ** 2
-        parts[excess == 0] = 0.0
-        if (off := np.isinf(excess)).any():
-            parts[off] = _broken_equation(fit.data.whitening, rows[off])
-        total = parts.sum(axis=1, keepdims=True)
-        return np.divide(parts, total, out=np.zeros_like(parts), where=total > 0)
-
 # %% ../../nbs/17_outliers.ipynb #c58a5d48
-def _law(detector: IlluminationOutlierDetector) -> Null:
+def _law(detector: _Fit) -> Null:
     return detector._null or simulated(detector._plan, detector._metric.sample.workers)
 
 
 def detector_verdicts(
-    detector: IlluminationOutlierDetector,
+    detector: _Fit,
     X: Any,
     p_value: float | None = None,
     log: Bools | None = None,

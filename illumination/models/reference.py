@@ -26,18 +26,25 @@ from ..depth._options import Seed
 from ..depth._weights import as_weights
 from ..depth.sample import Sample
 from ._base import Estimator
-from ._cells import holds_ranges
-from ._cutoff import cutoff_rank
+from ._cells import Cells, holds_ranges
+from ._cutoff import TIE, cutoff_rank
 from ._doubts import warn_of_dependence
 from ._explains import Explains
-from ._explanation import Verdicts
+from ._explanation import Part, Verdicts
 from ._fitting import fit_reference
-from ._gaps import Refits, judged
+from ._gaps import Refits
 from ._logs import Columns
 from ._recipe import Sides, layout_of, recipe_of
 from ._reference_state import Reference, read_reference, reference_state
 from ._saved import plain_state
 from ._volume import volumes
+
+# %% ../../nbs/18_reference.ipynb #0e17542f
+def _p_values(scores: Floats, held_out: Floats) -> Floats:
+    """For each score, the chance of one at least as large. `held_out` is sorted."""
+    n = len(held_out)
+    as_large = n - np.searchsorted(held_out, scores)
+    return (1 + as_large) / (n + 1)
 
 # %% ../../nbs/18_reference.ipynb #393b1faf
 class _Fit(Estimator):
@@ -119,12 +126,29 @@ def _weights_of(sample: Sample, weights: ArrayLike | None) -> ArrayLike | None:
     return sample.weights if weights is None else weights
 
 # %% ../../nbs/18_reference.ipynb #21774b1b
+def _judged(reference: Reference, cells: Cells, significance: float, workers: Workers) -> Verdicts:
+    chain, (m, d) = reference.chain, cells.low.shape
+    parts = [Part(np.arange(m), np.arange(d), chain)]
+    if reference.refits is not None and cells.absent.any():
+        parts = reference.refits.parts(cells, chain, workers)
+    scores, p_values, outside = np.empty(m), np.empty(m), np.empty(m, bool)
+    for rows, columns, own in parts:
+        assert own.held is not None
+        whole = len(rows) == m and len(columns) == d
+        found = own.scores(cells if whole else cells[rows].columns(columns), workers)
+        p_values[rows] = _p_values(found, own.held.scores * TIE) * own.held.tail_factors(found)
+        scores[rows] = found if own is chain else found / max(own.cutoff, 1e-300) * chain.cutoff
+        outside[rows] = found > own.cutoff
+    p_values = np.where(np.isnan(scores), np.nan, np.maximum(p_values, np.finfo(float).tiny))
+    layout = reference.layout
+    return Verdicts(layout, cells, chain, parts, scores, p_values, outside, significance, workers)
+
+# %% ../../nbs/18_reference.ipynb #d08bb75e
 class _Answers(Explains, _Fit):
     def _verdicts(self, X: Any) -> Verdicts:
         check_is_fitted(self)
-        kept, workers = self._reference, Workers(self.n_jobs, self.progress)
-        cells = kept.layout.cells(X)
-        return judged(kept.layout, kept.chain, self.significance_, kept.refits, cells, workers)
+        cells, workers = self._reference.layout.cells(X), Workers(self.n_jobs, self.progress)
+        return _judged(self._reference, cells, self.significance_, workers)
 
     def contains(self, X: ArrayLike) -> Bools:
         """Whether each row is inside, of shape (m,).

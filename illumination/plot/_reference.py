@@ -156,7 +156,7 @@ def _panel(ax: Axes, new: _Placed, scale: Scale, rows: Floats, pair: tuple[int, 
         _log_scale(ax, letter, decades)
     for j in np.flatnonzero(sides):
         cloud = np.vstack([cloud, cloud - 2 * sides[j] * box.span * np.eye(2)[j]])
-    corners = back(hull(as_rows(cloud), box))
+    corners = back(hull(as_rows(cloud), box.scaled(2) if sides.any() else box))
     polygon(ax, corners, BLUE, 0.12, label="region" if len(new.names) <= 2 else "region's shadow")
     new.draw(ax, points, near)
     show(ax, Box(back(box.low), back(box.high)))
