@@ -1,8 +1,11 @@
 """What the site needs of the notebooks."""
 
+import ast
 import json
 import re
 from pathlib import Path
+
+import illumination as il
 
 ROOT = Path(__file__).parents[1]
 BOOK = {
@@ -10,6 +13,7 @@ BOOK = {
     for path in (ROOT / "nbs").rglob("*.ipynb")
     if ".ipynb_checkpoints" not in path.parts
 }
+CHAPTERS = sorted(filter(re.compile(r"(?!00)\d\d_").match, BOOK))
 
 
 def test_the_sidebar_lists_every_notebook_once():
@@ -73,7 +77,7 @@ def test_every_folder_with_figures_has_the_style_of_the_book():
 
 def test_every_chapter_ends_with_exercises_and_folded_answers():
     lacking = []
-    for name in filter(re.compile(r"(?!00)\d\d_").match, BOOK):
+    for name in CHAPTERS:
         text = "\n".join("".join(cell["source"]) for cell in BOOK[name])
         answers = text.partition("## Exercises")[2].split("#| code-summary: Answer")[1:]
         if len(answers) not in (2, 3) or not all("assert" in answer for answer in answers):
@@ -86,3 +90,46 @@ def test_no_file_is_a_symbolic_link():
     folders = ("nbs", "tests", "benchmarks", "illumination", ".ci")
     paths = [*ROOT.glob("*.*"), *(path for name in folders for path in (ROOT / name).rglob("*"))]
     assert not [path for path in paths if path.is_symlink() and path.name != ".venv"]
+
+
+def code_cells(cells, directive=""):
+    """The text of each code cell that has a matching directive, if one is given."""
+    texts = ("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    return [text for text in texts if not directive or re.search(rf"(?m)^#\| {directive}$", text)]
+
+
+def length(code):
+    """A cell's lines. One definition cannot be split, so there its docstrings do not count."""
+    tree, lines = ast.parse(code), len(re.sub(r"(?m)^#\|.*\n", "", code).splitlines())
+    if len({getattr(node, "name", node) for node in tree.body}) > 1:
+        return lines
+    parts = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.ClassDef)]
+    docstrings = [part.body[0] for part in parts if ast.get_docstring(part)]
+    return lines - sum(text.end_lineno - text.lineno + 1 for text in docstrings)
+
+
+def test_no_code_cell_passes_100_lines():
+    lengths = [(name, length(code)) for name, cells in BOOK.items() for code in code_cells(cells)]
+    assert [(name, lines) for name, lines in lengths if lines > 100] == []
+
+
+def test_a_chapter_with_library_code_shows_some():
+    folded = [
+        name
+        for name in CHAPTERS
+        if code_cells(BOOK[name], "exporti?")
+        and all("code-fold" in code for code in code_cells(BOOK[name], "exports"))
+    ]
+    assert folded == []
+
+
+def test_a_chapter_names_the_public_names_that_it_defines():
+    """The site links a name in backticks to its entry."""
+    unnamed = []
+    for name in CHAPTERS:
+        prose = "\n".join("".join(c["source"]) for c in BOOK[name] if c["cell_type"] == "markdown")
+        library = "\n".join(code_cells(BOOK[name], "export[is]?"))
+        for defined in set(re.findall(r"(?m)^(?:def|class) (\w+)", library)) & set(il.__all__):
+            if not re.search(rf"(?<!\[)`(il\.)?{defined}[`(]", prose):
+                unnamed.append((name, defined))
+    assert unnamed == []
