@@ -79,7 +79,8 @@ def test_volume_against_random_points(options):
 
 
 def test_volumes_that_are_not_finite_or_not_one_number():
-    assert fitted(skewed(60, 2), sides="low").volume() == np.inf
+    one_sided = fitted(skewed(60, 2), sides="low")
+    assert one_sided.volume() == np.inf == one_sided.volume({"a": 1, "b": 9}).item()
     with pytest.raises(ValueError, match="depends on the covariates"):
         fitted(panel(60), **GIVEN).volume()
     with pytest.raises(il.InputError, match="no volume"):

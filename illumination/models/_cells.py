@@ -170,11 +170,12 @@ class Layout:
 
     def conditions(self, X: Any) -> Floats:
         """The covariates of rows that need not have measurements."""
-        X, names = as_frame(X), [each.name for each in self.covariates]
-        if not self.names or not isinstance(X, Mapping | pd.Series | pd.DataFrame):
-            return self.cells(X).given
-        table = Layout(tuple(names), len(names))._by_name(X)
-        return self.cells(table.reindex(columns=self.names)).given
+        names = tuple(each.name for each in self.covariates)
+        if self.names and names:
+            table = Layout(names, len(names))._by_name(X)
+            if isinstance(table, pd.DataFrame) and tuple(table) == names:
+                X = table.reindex(columns=self.names)
+        return self.cells(X).given
 
     def _by_name(self, X: Any) -> Any:
         X, names = as_frame(X), self.names

@@ -58,8 +58,9 @@ class SavedEstimator(Stored, BaseEstimator):
         """Write the fitted estimator to a file, which `load` reads.
 
         The file is plain arrays and JSON, with no pickle. It holds the training rows, except
-        for a `ReferenceRegion`. An existing file is an error, unless `overwrite`. An estimator
-        that holds an object of yours, such as a function, cannot be saved: pickle it instead.
+        for a `ReferenceRegion` with `missing="bound"`. An existing file is an error, unless
+        `overwrite`. An estimator that holds an object of yours, such as a function, cannot be
+        saved: pickle it instead.
         """
         kind = type(self)
         if kind.__name__ not in KINDS or not kind.__module__.startswith("illumination."):
