@@ -15,7 +15,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from bs4 import BeautifulSoup
 from cells import free_names, import_lines
 
 import illumination as il
@@ -212,6 +211,8 @@ def write_entries(path: Path, titles: dict[str, str], code: dict[str, str]) -> N
 
 def split_entries(path: Path) -> None:
     """Replace the rendered page of all entries by a page for each, in the same frame."""
+    from bs4 import BeautifulSoup  # the check of the examples runs in a plain install, without it
+
     whole = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
     bodies = [part.extract() for part in whole.select("main section.level1")]
     menus = [item.extract().select("ul")[0] for item in whole.select("#TOC > ul > li")]

@@ -72,7 +72,9 @@ def covariates() -> Iterator[Figure]:
 def with_gaps(rows: pd.DataFrame, columns: list[str], seed: int) -> pd.DataFrame:
     """Each row loses one or two of these columns, at random."""
     rng = np.random.default_rng(seed)
-    gaps = rng.random((len(rows), len(columns))).argsort(axis=1) < rng.integers(1, 3, (len(rows), 1))
+    gaps = rng.random((len(rows), len(columns))).argsort(axis=1) < rng.integers(
+        1, 3, (len(rows), 1)
+    )
     return rows.mask(
         pd.DataFrame(gaps, rows.index, columns).reindex(columns=rows.columns, fill_value=False)
     )
