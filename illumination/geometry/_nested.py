@@ -134,7 +134,7 @@ class NestedBodies:
         walls = units[:, None] * self.walls
         # A miss of 1e-9 counts as rounding, so it must be at least the rounding of the rows.
         walls /= np.maximum(lengths(walls.T), 3e10 * np.abs(whitening.equations).sum(axis=1))
-        return units, slopes, np.hstack([walls, -walls])
+        return units, np.ascontiguousarray(slopes), np.ascontiguousarray(np.hstack([walls, -walls]))
 
     def least(self, box: Box, enough: Floats | float = 0.0) -> tuple[Floats, Floats]:
         """The least score in each box, and a point that has it.
@@ -151,7 +151,7 @@ class NestedBodies:
             misses = self._whitening.mapped(starts, walls / units[:, None])[0]
             room = (np.stack([box.low[rest], box.high[rest]], 1) - starts.values[:, None]) / units
             stops = np.broadcast_to(enough, len(scores))[rest] * (1 - 1e-10)
-            normals = np.ascontiguousarray(self._normals.T)
+            normals, room = np.ascontiguousarray(self._normals.T), np.ascontiguousarray(room)
             found, steps = least_in_boxes(
                 local, normals, slopes, self._shares, misses, walls, room, stops
             )

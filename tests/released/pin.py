@@ -122,7 +122,8 @@ def scores(thing, points):
         parts = {group: scores(each, points) for group, each in thing.items()}
         return {f"{group}.{name}": v for group in parts for name, v in parts[group].items()}
     found = {name: getattr(thing, name)(points) for name in ON_POINTS if hasattr(thing, name)}
-    found |= {name: getattr(thing, name) for name in ATTRIBUTES if hasattr(thing, name)}
+    values = {name: getattr(thing, name) for name in ATTRIBUTES if hasattr(thing, name)}
+    found |= {name: value for name, value in values.items() if not callable(value)}
     if isinstance(thing, il.Sample):
         found |= {"median": thing.median(), "max_depth": thing.max_depth(), "index": thing.index}
         found |= {"own_depth": thing.depth(), "own_rank": thing.rank(), "weights": thing.weights}
