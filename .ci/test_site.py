@@ -252,9 +252,9 @@ class Replay:
     def spot(self, handle: str) -> Any:
         return next(one.spots[handle] for one in self.view._picture.panels if handle in one.spots)
 
-    def other_value(self, key: str) -> Any:
+    def other_value(self, key: str, steps: int = 1) -> Any:
         values = self.axes[key]["values"]
-        return values[(values.index(frames.value_of(self.view, key)) + 1) % len(values)]
+        return values[(values.index(frames.value_of(self.view, key)) + steps) % len(values)]
 
     def drag(self, handle: str, gesture: Callable[[Any, Any], None]) -> None:
         """Drag a handle to where Python draws it at another value."""
@@ -263,7 +263,9 @@ class Replay:
         box = stage.bounding_box()
         assert box
         corner, scale = np.array([box["x"], box["y"]]), box["width"] / self.view._picture.width
-        start, state = self.spot(handle), {key: self.other_value(key)}
+        # On a fine grid the next value is so near that a finger's move would count as a tap.
+        steps = max(len(self.axes[key]["values"]) // 8, 1)
+        start, state = self.spot(handle), {key: self.other_value(key, steps)}
         frames.move(self.view, state)
         gesture(corner + scale * start, corner + scale * self.spot(handle))
         self.follow(state)
