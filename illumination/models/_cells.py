@@ -47,6 +47,11 @@ class Cells:
         return np.isnan(self.low) & np.isnan(self.high)
 
     @property
+    def complete(self) -> Bools:
+        """Which rows have no gap, among rows without ranges."""
+        return np.asarray(~np.isnan(np.hstack([self.low, self.given])).any(axis=1))
+
+    @property
     def scorable(self) -> Bools:
         """Which rows have a measurement, and all their covariates."""
         return np.asarray(~self.absent.all(axis=1) & ~np.isnan(self.given).any(axis=1))

@@ -217,11 +217,10 @@ def fit_reference(
     if ((cells.low != cells.high) & ~cells.absent).any():
         raise ValueError("the reference rows need numbers, not ranges: choose one for each range")
     require_positive(cells.low, recipe.log, layout.labels if layout.names else layout.measured)
-    complete = ~np.isnan(np.hstack([cells.low, cells.given])).any(axis=1)
-    used = np.flatnonzero(complete & (weights > 0))
+    used = np.flatnonzero(cells.complete & (weights > 0))
     if not len(used):
         raise ValueError("X is empty, or each of its rows has a gap or a weight of 0")
-    if len(unused := np.flatnonzero(~(cells.scorable if refit else complete))):
+    if len(unused := np.flatnonzero(~(cells.scorable if refit else cells.complete))):
         warn(
             "{count:,} of the {n:,} reference rows have gaps, and are not used"
             + (

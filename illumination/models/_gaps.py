@@ -37,7 +37,7 @@ class Refits:
         options = replace(recipe.options, n_jobs=n_jobs, progress=False)
         recipe = replace(recipe, log=recipe.log[columns], sides=recipe.sides[columns])
         recipe = replace(recipe, options=options, affine_hull=True)
-        used = ~np.isnan(np.hstack([cells.low, cells.given])).any(axis=1) & (self.weights > 0)
+        used = cells.complete & (self.weights > 0)
         names = tuple(labels[j] for j in columns)
         try:
             return fit_chain(recipe, self.layout, cells[used], self.weights[used], names)[0]
