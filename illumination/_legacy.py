@@ -5,8 +5,10 @@
 # %% auto #0
 __all__ = ['install']
 
-# %% ../nbs/hood/legacy.ipynb #158d842e
+# %% ../nbs/hood/legacy.ipynb #951f9bdf
 import sys
+from functools import partial
+from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
@@ -68,11 +70,13 @@ def _of_state(kind: str, version: int, state: State) -> State:
         return state | {"groups": [{"key": g["key"]} | _reference_1(g) for g in state["groups"]]}
     return {"Sample": _sample_1, "ReferenceRegion": _reference_1}[kind](state)
 
-# %% ../nbs/hood/legacy.ipynb #22a01e78
+# %% ../nbs/hood/legacy.ipynb #46894552
 _GONE = {
     *("_parallel", "geometry._frame", "geometry._solid", "models._distance"),
     *("depth._approximate", "depth._exact", "depth._levels", "depth._sample"),
     *("depth._fit", "depth._chooser"),
+}
+_MOVED: dict[str, str] = {  # an old module, and the one that now has its classes
 }
 _RENAMED = {  # from the first release to the second
     "_frame": "_whitening",
@@ -107,23 +111,26 @@ def _items(old: Any) -> Any:
     return old.items if isinstance(old, _StandIn) else old
 
 
-def _stand_in(name: str) -> type:
+def _old_class(module: str, name: str) -> type:
     if name.startswith("__"):
         raise AttributeError(name)
-    return _StandIn
+    if module in _GONE:
+        return _StandIn
+    return getattr(import_module(f"illumination.{_MOVED[module]}"), name, _StandIn)
 
 
 class _OldModules:
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         package, _, module = name.partition(".")
         loader: Any = self
-        return ModuleSpec(name, loader) if package == "illumination" and module in _GONE else None
+        ours = package == "illumination" and (module in _GONE or module in _MOVED)
+        return ModuleSpec(name, loader) if ours else None
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        vars(module)["__getattr__"] = _stand_in
+        vars(module)["__getattr__"] = partial(_old_class, module.__name__.partition(".")[2])
 
 # %% ../nbs/hood/legacy.ipynb #ebe813f4
 def _whitening(old: Any) -> State:

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Wording', 'InputError', 'FlatDataError', 'LevelError', 'TooLargeError', 'DataWarning', 'ApproximationWarning',
-           'LevelWarning', 'PrecisionWarning', 'error', 'within', 'collecting', 'warn']
+           'LevelWarning', 'PrecisionWarning', 'error', 'within', 'collecting', 'warn', 'percent', 'in_words']
 
 # %% ../nbs/hood/messages.ipynb #f2ae09e0
 import string
@@ -178,3 +178,13 @@ def warn(template: str, kind: type[DataWarning] = DataWarning, /, **facts: Any) 
     while caller.f_back and caller.f_globals.get("__name__", "").startswith(_OURS):
         caller, level = caller.f_back, level + 1
     warnings.warn(kind._of(template, facts), stacklevel=level)
+
+# %% ../nbs/hood/messages.ipynb #2d6ae6f9
+def percent(share: float) -> str:
+    """A share, as in "2.5 %". Round it first if it has many digits."""
+    return f"{100 * share:.6g} %"
+
+
+def in_words(items: Sequence[str], last: str = "and") -> str:
+    """A list, as in "a, b and c"."""
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)

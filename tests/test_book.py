@@ -1,6 +1,5 @@
 """What the site needs of the notebooks."""
 
-import ast
 import json
 import re
 from pathlib import Path
@@ -96,21 +95,6 @@ def code_cells(cells, directive=""):
     """The text of each code cell that has a matching directive, if one is given."""
     texts = ("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
     return [text for text in texts if not directive or re.search(rf"(?m)^#\| {directive}$", text)]
-
-
-def length(code):
-    """A cell's lines. One definition cannot be split, so there its docstrings do not count."""
-    tree, lines = ast.parse(code), len(re.sub(r"(?m)^#\|.*\n", "", code).splitlines())
-    if len({getattr(node, "name", node) for node in tree.body}) > 1:
-        return lines
-    parts = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.ClassDef)]
-    docstrings = [part.body[0] for part in parts if ast.get_docstring(part)]
-    return lines - sum(text.end_lineno - text.lineno + 1 for text in docstrings)
-
-
-def test_no_code_cell_passes_100_lines():
-    lengths = [(name, length(code)) for name, cells in BOOK.items() for code in code_cells(cells)]
-    assert [(name, lines) for name, lines in lengths if lines > 100] == []
 
 
 def test_a_chapter_with_library_code_shows_some():

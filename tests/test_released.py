@@ -29,8 +29,8 @@ def test_every_pinned_object_has_its_pickle():
 @pytest.mark.parametrize("path", PICKLES + FILES, ids=lambda p: f"{p.parent.name}-{p.name}")
 def test_what_was_stored_gives_its_scores_and_can_be_stored_again(path, tmp_path):
     case = record(path.parent, "scores")[path.stem]
-    points = np.array(case["points"])
-    points = pd.DataFrame(points, columns=case["columns"]) if case["columns"] else points
+    points, columns = case["points"], case["columns"]
+    points = pd.DataFrame(points, columns=columns) if columns else np.array(points)
     thing = il.load(path) if path in FILES else pickle.loads(path.read_bytes())
     copies = [thing, pickle.loads(pickle.dumps(thing))]
     if path in FILES:

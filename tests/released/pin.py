@@ -6,6 +6,7 @@ Run this once for each release, in an environment where that release is installe
 """
 
 import argparse
+import contextlib
 import inspect
 import json
 import pickle
@@ -18,10 +19,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy import stats
+from sklearn.linear_model import Ridge
 
 import illumination as il
 
-WIDGETS = ["bodies", "breakdown", "classification", "consistency", "ellipsoid", "extremes"]
 ON_POINTS = [
     *["contains", "illumination", "relative_illumination", "support", "transform", "distance"],
     *["robust_depth", "predict", "predict_proba", "decision_function", "p_values", "contributions"],
@@ -74,6 +75,8 @@ def fitted():
     yield "comparison", il.compare(X[:30], X[30:] + 1, n_resamples=99), points
     yield from samples(rng)
     yield from references(rng)
+    yield from panels(rng)
+    yield from designs(rng)
 
 
 def samples(rng):
@@ -116,6 +119,48 @@ def references(rng):
         yield "reference_groups", il.load(f"{folder}/fit.npz"), pd.concat([two[:4], two[:4] * 5])
 
 
+def panels(rng):
+    """References with each option, on rows with gaps and with covariates that are new."""
+    age, sex = rng.integers(20, 80, 120), rng.choice(["F", "M"], 120)
+    X = pd.DataFrame({"age": age, "sex": sex, "smokes": rng.random(120) < 0.4})
+    X["a"] = (rng.lognormal(size=120) * age / 20).round(2)
+    X["b"] = (rng.normal(size=120) + (sex == "F") + X.smokes).round(2)
+    X["count"] = rng.poisson(age / 40)
+    new = pd.concat([X[:6], X[:6].assign(a=X.a[:6] * 9), X[:3].assign(b=np.nan)])
+    new = pd.concat([new, X[:2].assign(age=[5, 120]), X[:1].assign(a=-0.05), X[:1].assign(sex="U")])
+    given, gappy = ["age", "sex", "smokes"], X.assign(b=X.b.mask(rng.random(120) < 0.2))
+    for name, columns, keywords in [
+        ("given", list(X), {"given": given, "log": "a"}),
+        ("given_split", ["age", "a", "b"], {"given": "age", "calibration": "split"}),
+        ("sides", ["a", "b"], {"sides": {"a": "high", "b": "low"}}),
+        ("regressor", ["age", "sex", "a", "b"], {"given": given[:2], "regressor": Ridge()}),
+    ]:
+        yield f"reference_{name}", il.ReferenceRegion(**keywords).fit(X[columns]), new[columns]
+    three = ["a", "b", "count"]
+    weighted = il.ReferenceRegion().fit(X[three], sample_weight=rng.integers(1, 4, 120))
+    yield "reference_weights", weighted, new[three]
+    yield "reference_refit", il.ReferenceRegion(missing="refit").fit(gappy[three]), new[three]
+    shares = pd.DataFrame(100 * rng.dirichlet([3, 4, 5], 80), columns=list("abc"))
+    whole = il.ReferenceRegion(affine_hull=True).fit(shares)
+    yield "reference_shares", whole, pd.concat([shares[:4].round(1), shares[:2] + 1])
+    for name, table, keywords in [
+        ("novelty", X[["a", "b"]], {"novelty": True}),
+        ("novelty_share", X[["a", "b"]], {"contamination": 0.1, "novelty": True}),
+        ("shallow", X[["a", "b"]], {"contamination": 0.5, "alpha": 0.02}),
+        ("flat", shares, {"affine_hull": True}),
+    ]:
+        detector = il.IlluminationOutlierDetector(n_simulations=5, **keywords).fit(table)
+        yield f"detector_{name}", detector, pd.concat([table[:6], table[:4] * 4])
+
+
+def designs(rng):
+    X, few = rng.standard_t(3, (60, 2)), {"n_resamples": 99}
+    yield "comparison_paired", il.compare(X[:30], X[30:] + 1, paired=True, **few), X[:1]
+    yield "comparison_scale", il.compare(X, by=[0, 1, 2] * 20, test="scale", **few), X[:1]
+    labels = {"by": [0] * 30 + [1] * 30, "subjects": np.arange(60) // 2}
+    yield "comparison_subjects", il.compare(X, **labels, **few), X[:1]
+
+
 def scores(thing, points):
     """All the numbers that an object gives."""
     if isinstance(thing, dict):
@@ -127,6 +172,10 @@ def scores(thing, points):
     if isinstance(thing, il.Sample):
         found |= {"median": thing.median(), "max_depth": thing.max_depth(), "index": thing.index}
         found |= {"own_depth": thing.depth(), "own_rank": thing.rank(), "weights": thing.weights}
+    if hasattr(thing, "explain"):
+        found["causes"] = thing.explain(points)["columns"].map(" ".join).tolist()
+        cells = thing.explain_cells(points)
+        found |= {"low": cells["low"], "high": cells["high"]}
     if hasattr(thing, "marginal_"):
         found["marginal_"] = thing.marginal_.cdf(np.array([-3.0, -1.0, 0.5]))
     if hasattr(thing, "polytope") and thing.dimension <= 3:
@@ -142,11 +191,12 @@ def _parameters(function):
 
 
 def signatures():
-    """The parameters of each public function and method. A property or a warning has None."""
+    """The parameters of each documented function and method. A property or a warning has None."""
     widgets = import_module("illumination.widgets")
     things = {name: getattr(il, name) for name in il.__all__ if name != "plot"}
     things |= {f"plot.{name}": getattr(il.plot, name) for name in il.plot.__all__}
-    things |= {f"widgets.{name}": getattr(widgets, name) for name in WIDGETS}
+    shown = {name: getattr(widgets, name) for name in widgets.__all__}
+    things |= {f"widgets.{name}": f for name, f in shown.items() if inspect.isfunction(f)}
     things["cli.main"] = import_module("illumination.cli").main
     found = {}
     for name, thing in things.items():
@@ -155,15 +205,13 @@ def signatures():
             issubclass(thing, Exception) or name in ("Polytope", "Region")
         )
         found[name] = None if made_for_users else _parameters(thing)
-        if thing.__module__.count("._") == 0:
-            found[f"{thing.__module__}:{thing.__name__}"] = None
         for member in dir(thing) if is_class else ():
             owner = next(c for c in thing.__mro__ if member in vars(c))
-            public = not member.startswith("_") and not owner.__module__.endswith("._fitted")
+            public = not member.startswith("_") and not member.endswith("_request")
             if public and owner.__module__.startswith("illumination"):
                 value = getattr(thing, member)
-                ours = inspect.isfunction(value) and not member.endswith("_request")
-                found[f"{name}.{member}"] = _parameters(value) if ours else None
+                is_method = inspect.isfunction(value)
+                found[f"{name}.{member}"] = _parameters(value) if is_method else None
     return found
 
 
@@ -185,7 +233,8 @@ def main(folder):
     for name, thing, points in fitted():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(thing, protocol=4))
         if hasattr(thing, "save"):
-            thing.save(folder / f"{name}.npz")
+            with contextlib.suppress(ValueError):  # it holds an object of the user's
+                thing.save(folder / f"{name}.npz")
         cases[name] = {
             "columns": list(getattr(points, "columns", [])),
             "points": np.asarray(points).tolist(),
