@@ -5,19 +5,19 @@
 # %% auto #0
 __all__ = ['Estimator', 'RegionEstimator']
 
-# %% ../../nbs/hood/models/base.ipynb #2727fd08
+# %% ../../nbs/hood/models/base.ipynb #24df07eb
 from typing import Any
 
 import numpy as np
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._checks import Rows, as_frame, as_rows, as_sample
+from .._checks import Rows, as_frame, as_rows, as_sample, column_names, column_order
 from ..depth._options import SEED, Options, Seed
 from ..depth.regions import choose_level
 from ..depth.sample import Sample
 from ._saved import SavedEstimator
 
-# %% ../../nbs/hood/models/base.ipynb #9c22958f
+# %% ../../nbs/hood/models/base.ipynb #54c74878
 class Estimator(SavedEstimator):
     """A subclass's constructor stores the five keywords that every function shares."""
 
@@ -43,12 +43,23 @@ class Estimator(SavedEstimator):
         check_is_fitted(self)
         return self._rows(X, reset=False)
 
+    def _names(self) -> tuple[str, ...] | None:
+        return tuple(self.feature_names_in_) if hasattr(self, "feature_names_in_") else None
+
+    def _with_checked_names(self, X: Any, reset: bool) -> Any:
+        """scikit-learn checks only labels that are text, so we give it all labels as text."""
+        if hasattr(X, "columns"):
+            if names := column_names(X.columns):
+                X = X.set_axis(names, axis=1)
+            if not reset and X.shape[1] == self.n_features_in_ and not (names and self._names()):
+                X = X.iloc[:, column_order(X.columns, self._names())]
+        return validate_data(self, X, reset=reset, skip_check_array=True)
+
     def _rows(self, X: Any, reset: bool) -> Rows:
         X = as_frame(X)
         if (hasattr(X, "columns") and hasattr(X, "iloc")) or np.ma.is_masked(X):
             # scikit-learn would merge the columns' types, or drop the mask.
-            validate_data(self, X, reset=reset, skip_check_array=True)
-            return as_rows(X)
+            return as_rows(self._with_checked_names(X, reset))
         if not reset and isinstance(X, list | tuple) and not X:
             return as_rows(np.empty((0, self.n_features_in_)))
         values = validate_data(
