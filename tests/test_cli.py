@@ -69,7 +69,7 @@ def test_the_output_is_the_input_and_the_librarys_numbers(rank, sample):
     assert_array_equal(run.table["rank"], il.rank(X))
     for line in "Columns used: x, y", "name (text), site (text)", "n = 60, d = 2, level ", "exact":
         assert line in run.err
-    assert "Most outlying: 'p17' (line 19), " in run.err
+    assert "Most outlying: lines 19, " in run.err
 
 
 def test_one_column_by_hand(rank):

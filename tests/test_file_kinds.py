@@ -16,10 +16,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from illumination.cli._main import _parser
-from illumination.cli._prepared import prepare
-from illumination.cli._steps import load
-from illumination.cli._summary import summarise
+from illumination.cli._steps import load, summarise
 from illumination.io._layout import find_table
+from illumination.io._prepared import prepare
 from illumination.io._table import Hints
 from illumination.io._text import read_text
 from illumination.io._write import Destination, write_table

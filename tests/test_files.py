@@ -19,12 +19,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from illumination.cli._prepared import prepare
-from illumination.cli._summary import summarise
+from illumination.cli._steps import summarise
 from illumination.io import _read, _table, _write
 from illumination.io._layout import find_table
 from illumination.io._numbers import parse_number
-from illumination.io._read import read_table
+from illumination.io._prepared import prepare
+from illumination.io._read import read_file
 from illumination.io._table import Hints
 from illumination.io._text import read_text
 from illumination.io._write import Destination, check_fits, write_table
@@ -51,7 +51,7 @@ def read(tmp_path, monkeypatch):
 
     def read(data, **hints):
         (tmp_path / "data").write_bytes(data if isinstance(data, bytes) else data.encode())
-        return read_table("data", Hints(**hints))
+        return read_file("data", Hints(**hints))
 
     return read
 
@@ -161,7 +161,7 @@ def test_every_form_gives_the_clean_numbers(read, form):
 def test_standard_input(monkeypatch, form):
     data = SAME[form].encode() if form == "clean" else SAME[form]
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
-    assert values(read_table("-", Hints())) == VALUES
+    assert values(read_file("-", Hints())) == VALUES
 
 
 @pytest.mark.parametrize(
@@ -402,7 +402,7 @@ def test_the_size_limit_holds_for_files_and_their_unpacked_form(read, monkeypatc
     with open("huge.csv", "wb") as file:
         file.truncate(_table.MAX_BYTES + 1)  # sparse: it takes no room
     with pytest.raises(ValueError, match="over the limit of 2 GB"):
-        read_table("huge.csv", Hints())
+        read_file("huge.csv", Hints())
     for module in _table, _read:
         monkeypatch.setattr(module, "MAX_BYTES", 10_000)
     with pytest.raises(ValueError, match="over the limit"):
@@ -435,7 +435,7 @@ def write(table, path, **options):
 @pytest.mark.parametrize("form", ["clean", "thousands points", "utf-16", "xlsx", "parquet"])
 def test_what_we_write_reads_back(read, form, suffix):
     write(read(SAME[form]), "out" + suffix)
-    back = read_table("out" + suffix, Hints())
+    back = read_file("out" + suffix, Hints())
     assert back.header == ["name", "height", "income", "depth"]
     assert [back.cell(i, 0) for i in range(5)] == FRAME.name.tolist()
     assert values(back, columns=["height,income"]) == VALUES
@@ -462,7 +462,7 @@ def test_text_stays_text_in_a_workbook(read, text):
     sheet = openpyxl.load_workbook("o.xlsx").active
     assert [cell.data_type for cell in sheet["A"]] == ["s"] * 6
     assert [cell.value for cell in sheet["B"]][1:] == FRAME.height.tolist()
-    assert read_table("o.xlsx", Hints()).cells[0].tolist() == [text] * 5
+    assert read_file("o.xlsx", Hints()).cells[0].tolist() == [text] * 5
 
 
 def test_long_numbers_keep_their_digits(read):

@@ -20,7 +20,7 @@ from test_file_kinds import CLEAN, FILES, TWO, advice, read, refusal, summary, u
 import illumination as il
 from illumination._checks import as_frame, as_rows
 from illumination.cli._main import COMMANDS, _parser
-from illumination.cli._prepared import prepare_for_fit
+from illumination.io._prepared import prepare_for_fit
 from illumination.io._table import option
 from illumination.io._write import Destination, write_table
 

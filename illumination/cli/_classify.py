@@ -15,7 +15,7 @@ from ._options import add_input, add_method, add_output, add_reading, checked, s
 
 if TYPE_CHECKING:
     from illumination.cli._labelled import Classified
-    from illumination.cli._prepared import Outcome, PreparedTable
+    from illumination.io._prepared import Outcome, PreparedTable
 
 # %% ../../nbs/hood/cli/classify.ipynb #fe5c887f
 HELP = """\
@@ -66,10 +66,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     for add_group in add_input, add_output, add_method, add_reading:
         add_group(parser)
 
-# %% ../../nbs/hood/cli/classify.ipynb #ba63cd64
+# %% ../../nbs/hood/cli/classify.ipynb #23d29159
 def _describe(prepared: "PreparedTable", outcome: "Outcome[Classified]") -> list[str]:
     """The summary's lines about one group."""
-    from illumination.cli._summary import name_rows
     from illumination.io._table import counted, listed, quoted
 
     found, rows = outcome.result, outcome.group.rows
@@ -95,7 +94,7 @@ def _describe(prepared: "PreparedTable", outcome: "Outcome[Classified]") -> list
             lines.append(f"Labels that were not learned: {listed([quoted(name) for name in new])}")
         if differ.any():
             surest = rows[differ][(-found.probability[differ]).argsort(kind="stable")[:5]]
-            lines.append(f"Surest disagreements: {name_rows(prepared, surest)}")
+            lines.append(f"Surest disagreements: {prepared.table.place(surest)}")
     return lines
 
 

@@ -21,7 +21,7 @@ from ._options import add_input, add_reading, checked
 if TYPE_CHECKING:
     import pandas as pd
 
-    from illumination.cli._prepared import PreparedTable
+    from illumination.io._prepared import PreparedTable
     from illumination.io._table import Table
     from illumination.widgets._view import View
 
@@ -99,8 +99,7 @@ def page(path: str) -> "View":
 # %% ../../nbs/hood/cli/explore.ipynb #8e3ad011
 def run(args: argparse.Namespace) -> None:
     from illumination.cli._serve import free_port, serve
-    from illumination.cli._steps import load
-    from illumination.cli._summary import summarise
+    from illumination.cli._steps import load, summarise
     from illumination.io._table import require
 
     require("voila.app", "the explorer")

@@ -22,7 +22,7 @@ from illumination.cli._options import (
 
 if TYPE_CHECKING:
     from illumination._checks import Floats, Ints
-    from illumination.cli._prepared import Group, Outcome, PreparedTable
+    from illumination.io._prepared import Group, Outcome, PreparedTable
 
 # %% ../../nbs/hood/cli/rank.ipynb #30a2ac53
 HELP = """\
@@ -52,7 +52,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="pointwise orders all rows by depth first, and is less robust (default: ladder)",
     )
 
-# %% ../../nbs/hood/cli/rank.ipynb #c9119947
+# %% ../../nbs/hood/cli/rank.ipynb #11ae08fb
 class _Ranking(NamedTuple):
     depth: "Floats"
     illumination: "Floats"
@@ -94,21 +94,19 @@ def _ranked(args: argparse.Namespace, prepared: "PreparedTable", group: "Group")
 
 def _describe(prepared: "PreparedTable", outcome: "Outcome[_Ranking]") -> list[str]:
     """The summary's lines about one group."""
-    from illumination.cli._summary import name_rows
-
     found, rows = outcome.result, outcome.group.rows
     lines = list(found.about)
     if off := int((found.illumination == float("inf")).sum()):
         lines.append(f"Rows with infinite illumination: {off:,}")
     last = (-found.rank).argsort(kind="stable")[:5]
     if len(last := last[found.illumination[last] > 1]):
-        lines.append(f"Most outlying: {name_rows(prepared, rows[last])}")
+        lines.append(f"Most outlying: {prepared.table.place(rows[last])}")
     return lines
 
 
 def run(args: argparse.Namespace) -> None:
-    from illumination.cli._prepared import Roles
     from illumination.cli._steps import finish, load
+    from illumination.io._prepared import Roles
 
     prepared = load(args, roles=Roles(weights=args.weights))
     outcomes = prepared.run(partial(_ranked, args, prepared))
