@@ -115,12 +115,18 @@ def test_labels_stay_text_in_typed_files(classify, known, suffix, package):
     assert pd.isna(found[0])
 
 
+def test_na_is_no_class(classify, known):
+    known.loc[:9, "grade"] = "NA"
+    known.to_csv("r.csv", index=False)
+    assert "Learned from 80 rows" in classify("r.csv --label grade")[1]
+
+
 def test_a_label_that_looks_missing_is_pointed_out(classify, known):
     for count, status in (1, 2), (10, 0):
-        known.loc[: count - 1, "grade"] = "NA"
+        known.loc[: count - 1, "grade"] = "None"
         known.to_csv("r.csv", index=False)
-        assert "'NA' is taken for a class" in str(classify("r.csv --label grade", status))
-    assert "Learned from 80 rows" in classify("r.csv --label grade --missing NA")[1]
+        assert "'None' is taken for a class" in str(classify("r.csv --label grade", status))
+    assert "Learned from 80 rows" in classify("r.csv --label grade --missing None")[1]
 
 
 @pytest.mark.parametrize(

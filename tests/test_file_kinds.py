@@ -8,6 +8,8 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import odf.opendocument
+import odf.table
 import openpyxl
 import pandas as pd
 import pyreadstat
@@ -478,16 +480,85 @@ def test_formulas_with_no_stored_value():
     assert [cell.value for cell in openpyxl.load_workbook("out.xlsx").active["C"]][1:] == formulas
 
 
+def merged(cells, *areas):
+    """A workbook with these rows of cells and merged areas."""
+    book = openpyxl.Workbook()
+    for row in cells:
+        book.active.append(row)
+    for area in areas:
+        book.active.merge_cells(area)
+    book.save(path := Path("book.xlsx"))
+    return path
+
+
+def test_a_merged_cell_gives_each_of_its_rows_the_group():
+    book = FILES / "merged_groups.xlsx"
+    pd.read_excel(book, engine="openpyxl").to_excel("book.ods", index=False)
+    document = odf.opendocument.load("book.ods")
+    for row in document.getElementsByType(odf.table.TableRow)[1::15]:
+        row.firstChild.setAttribute("numberrowsspanned", 15)
+    document.save("book.ods")
+    for path in book, strict(book.read_bytes()), Path("book.ods"):
+        groups = read(path, "--by group").groups
+        assert [group.rows.tolist() for group in groups] == np.arange(45).reshape(3, 15).tolist()
+
+
+def test_merged_headings_are_part_of_the_names():
+    book = FILES / "merged_headings.xlsx"
+    for path in book, strict(book.read_bytes()):
+        table = read(path).table
+        assert table.header == [
+            "sample",
+            "Left length",
+            "Left width",
+            "Right length",
+            "Right width",
+        ]
+        assert (table.cell(0, 1), table.place(0), table.notes) == ("9.53", "row 3", [])
+
+
+BODY = [[f"S{i}", *row] for i, row in enumerate(zip(LOAD, STRAIN, WIND, strict=True))]
+MERGED = {
+    "a title": ([["Trial 3"], ["id", "a", "b", "c"]], ["A1:D1"], ["id", "a", "b", "c"]),
+    "a tall title": ([["Trial 3"], [], ["id", "a", "b", "c"]], ["A1:D2"], ["id", "a", "b", "c"]),
+    "one heading": (
+        [["", "Left"], ["id", "a", "b", "c"]],
+        ["B1:C1"],
+        ["id", "Left a", "Left b", "c"],
+    ),
+    "a title and a heading": (
+        [["Trial 3"], ["id", "Left", "", "Right"], ["", "a", "b", "a"]],
+        ["A1:D1", "B2:C2"],
+        ["id", "Left a", "Left b", "Right a"],
+    ),
+    "three levels": (
+        [["id", "Eye"], ["", "Left", "", "Right"], ["", "a", "b", "a"]],
+        ["A1:A3", "B1:D1", "B2:C2"],
+        ["id", "Eye Left a", "Eye Left b", "Eye Right a"],
+    ),
+    "years": (
+        [["id", "Yield", "", "rain"], ["", 2023, 2024]],
+        ["A1:A2", "B1:C1", "D1:D2"],
+        ["id", "Yield 2023", "Yield 2024", "rain"],
+    ),
+}
+
+
+@pytest.mark.parametrize("form", MERGED)
+def test_each_form_of_merged_header(form):
+    top, areas, names = MERGED[form]
+    end = len(top) + 13
+    path = merged([*top, *BODY, ["Source: our own"]], *areas, f"A{end}:D{end}", "H40:K50")
+    assert read(path).table.header == names
+    assert list(used(path).values()) == [LOAD, STRAIN, WIND]
+
+
+def test_a_number_is_not_copied_across_merged_columns():
+    path = merged([["id", "a", "b", "c"], *BODY], "B2:C2")
+    assert used(path) == without({"a": LOAD, "b": STRAIN, "c": WIND}, 0)
+
+
 # Output
-
-
-@pytest.mark.parametrize(
-    "cell", ["+A1", "-A2*2", "=1", "@SUM(A1)", " =A1", "-", "-5", "--", "-inf"]
-)
-def test_cells_that_a_spreadsheet_would_run(cell):
-    table = read("load,note\n" + rows("{0},fine", r4="{0}," + cell)).table
-    write_table(table, {}, Destination("out.csv"))
-    assert any("formula" in note for note in table.notes) == (cell not in ("-", "-5", "--", "-inf"))
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])

@@ -111,7 +111,7 @@ SAME = {
     "exponents": with_incomes(CLEAN, "5.23005E+04", "1.2e3", "+987654.25", "-43e1", "750.750"),
     "invisible marks": CLEAN.replace("1.72", "\u200e1.72\u200b"),
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32", "cp1252")},
-    **{name: CLEAN.encode(name) for name in ("utf-16-le", "utf-16-be")},
+    **{name: ("\ufeff" + CLEAN).encode(name) for name in ("utf-16-be", "utf-32-be")},
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no last newline": CLEAN.rstrip(),
@@ -168,6 +168,7 @@ def test_standard_input(monkeypatch, form):
     ("form", "note"),
     [
         ("cp1252", "read as Windows-1252"),
+        ("utf-16", "read as UTF-16"),
         ("title", "skipped 1 row above the table, from 'Survey of 2024'"),
         ("empty rows", "skipped 3 empty rows"),
         ("no header", "no header row"),
@@ -254,6 +255,12 @@ def test_a_stray_word_is_reported_with_its_line(read, form, word, row):
     lines[row + 1] = form.format(name="Flo", x=word, y=5.5)
     with pytest.raises(ValueError, match=f"line {row + 2}: '.*' in column 'height' is not a"):
         values(read("\n".join(lines)))
+
+
+def test_a_long_file_whose_rows_differ_in_length(read):
+    table = read("x,y,note\n" + "1.5,2\n" * 9000 + '2.5,3,"a\nb"\n' + "3.5,4\n" * 9000)
+    assert (len(table), table.cell(9000, 2), table.cell(18_000, 2)) == (18_001, "a\nb", "")
+    assert table.place(18_000) == "line 18003"
 
 
 def test_lines_count_titles_gaps_and_quoted_newlines(read):
@@ -358,7 +365,11 @@ REFUSED = {
     "line 3: '1200%' .* not written like the other": CLEAN.replace("1200", "1200%"),
     "--header 1 or --header none": "0,1\n" + PAIRS,
     "'400.5', '410.5' could be column names": "400.5,410.5\n" + PAIRS,
-    "--encoding": CLEAN.replace("José", "Москва").replace("ë", "e").encode("cp1251"),
+    "not text in utf-8: .* --encoding": CLEAN.replace("José", "東京　")
+    .replace("ë", "e")
+    .encode("shift_jis"),
+    "a NUL byte .* utf-16-le": CLEAN.encode("utf-16-le"),
+    "is not text in utf-8: name": b"\xef\xbb\xbf" + CLEAN.encode("cp1252"),
     "is not text": bytes(range(256)) * 4,
     "HTML, XML or JSON": FRAME.to_json(orient="records"),
     "cannot be read as a workbook: Cannot detect": b"\xd0\xcf\x11\xe0" + bytes(100),
@@ -383,12 +394,38 @@ def test_a_refusal_names_its_cause(read, cause):
 def test_hints_settle_what_the_file_cannot(read):
     assert len(read("0,1\n" + PAIRS, header=1)) == 5
     assert len(read("0,1\n" + PAIRS, header=0)) == 6
-    assert read(REFUSED["--encoding"], encoding="cp1251").cell(0, 0) == "Москва"
     assert values(read(CLEAN.replace(",", ":"), separator=":")) == VALUES
     two = workbook(first=[["a"], [5], [1], [9]], second=CELLS)
     assert values(read(two, sheet="Second")) == VALUES
     with pytest.raises(ValueError, match="no sheet 'third': it has 'first', 'second'"):
         read(two, sheet="third")
+
+
+@pytest.mark.parametrize(
+    ("name", "town"),
+    [("cp1251", "Москва"), ("Shift-JIS", "東京"), ("latin_1", "Köln"), ("utf-16-le", "Łódź")],
+)
+def test_a_stated_encoding(read, name, town):
+    text = CLEAN.replace("José", town).replace("ë", "e")
+    for data in text.encode(name), text.encode("utf-8-sig"):  # a byte-order mark comes first
+        table = read(data, encoding=name)
+        assert (table.cell(0, 0), values(table), table.notes) == (town, VALUES, [])
+
+
+def test_a_wrong_encoding_is_not_replaced_by_a_guess(read):
+    with pytest.raises(ValueError, match="not text in utf-8"):
+        read(SAME["cp1252"], encoding="utf8")
+    with pytest.raises(ValueError, match="'latin-99' is not the name of an encoding"):
+        read(CLEAN, encoding="latin-99")
+
+
+@pytest.mark.parametrize("name", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252", "cp1251"])
+def test_a_text_file_keeps_its_encoding(read, tmp_path, name):
+    data = (
+        CLEAN.replace("José", "Тула" if name == "cp1251" else "Köln").replace("ë", "e").encode(name)
+    )
+    write_table(read(data), {}, Destination("out.csv"))
+    assert (tmp_path / "out.csv").read_bytes() == data
 
 
 @pytest.mark.parametrize("form", ["clean", "xlsx", "parquet"])
@@ -474,10 +511,35 @@ def test_long_numbers_keep_their_digits(read):
     assert pd.read_parquet("out.parquet").name.tolist() == cards
 
 
-def test_a_formula_in_csv_is_pointed_out(read):
-    table = read(CLEAN.replace("Ann", "=A1"))
+FORMULAS = ["=2+3", "+A1", "-A2*2", "-2+3", "@SUM(A1)", " =A1", "\t=A1", "=1", "=A1&inf", "＝2+3"]
+HARMLESS = ["-5", "-1.5e-3", "-1,5", "+7", "-5%", "-$430", "-inf", "-", "--", "++", "a=b", "'a"]
+
+
+@pytest.mark.parametrize("path", ["-", "out.csv", "out.tsv", "out.txt"])
+@pytest.mark.parametrize("cell", FORMULAS + HARMLESS)
+def test_text_stays_text_and_numbers_do_not_change(tmp_path, monkeypatch, capsys, cell, path):
+    monkeypatch.chdir(tmp_path)
+    table = _table.from_frame(pd.DataFrame({cell: [cell], "x": [-2.5]}), "table", Hints())
+    write_table(table, {"why": pd.Series([cell]), "y": pd.Series([-1e-9])}, Destination(path))
+    text = capsys.readouterr().out if path == "-" else (tmp_path / path).read_text("utf-8")
+    rows = csv.reader(io.StringIO(text), delimiter="\t" if path == "out.tsv" else ",")
+    safe = "'" + cell if cell in FORMULAS else cell
+    assert list(rows) == [[safe, "x", "why", "y"], [safe, "-2.5", safe, "-1e-09"]]
+
+
+@pytest.mark.parametrize("cell", [*FORMULAS, "'a", "'-5"])
+def test_our_apostrophe_is_not_read_as_part_of_a_name(read, cell):
+    table = read(FRAME.assign(name=cell).rename(columns={"name": cell}).to_csv(index=False))
     write(table, "out.csv")
-    assert "would take '=A1' for a formula" in summary(table)
+    back = read_file("out.csv", Hints())
+    assert (back.header[0], back.cells[0].tolist()) == (cell, [cell] * 5)
+
+
+def test_excel_counts_an_emoji_as_two_characters(read):
+    write(read(CLEAN.replace("Ann", "a" + "😀" * 16_383)), "fits.xlsx")
+    assert read_file("fits.xlsx", Hints()).cell(1, 0) == "a" + "😀" * 16_383
+    with pytest.raises(ValueError, match="32,767 characters"):
+        write(read(CLEAN.replace("Ann", "😀" * 16_384)), "long.xlsx")
 
 
 @pytest.mark.parametrize("suffix", [".xlsx", ".parquet"])
@@ -507,6 +569,21 @@ def test_never_over_the_input(read, link):
         link("data", "other.csv")
     with pytest.raises(ValueError, match="over an input"):
         Destination("other.csv" if link else "./data", force=True).check(["data"])
+
+
+def test_a_drive_on_which_every_inode_is_zero(read, tmp_path, monkeypatch):
+    def stat(*args, real=os.stat, **options):
+        mode, _, *rest = real(*args, **options)
+        return os.stat_result((mode, 0, *rest))
+
+    table, out = read(CLEAN), tmp_path / "out.csv"
+    out.write_text("old")
+    monkeypatch.setattr(os, "stat", stat)
+    Destination("out.csv", force=True).check(["data"])
+    write(table, "out.csv", force=True)
+    assert out.read_text("utf-8").startswith("name,")
+    with pytest.raises(ValueError, match="over an input"):
+        Destination("./data", force=True).check([str(tmp_path / "data")])
 
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt(), OSError(28, "No space left on device")])

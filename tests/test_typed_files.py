@@ -145,6 +145,64 @@ def test_a_duration_is_not_a_time_of_day():
     assert out["at"][:2] == ["01:00:00", ""]
 
 
+@pytest.mark.parametrize(
+    ("form", "kind", "shown"),
+    [
+        *(("sav", kind, "2021-04-01") for kind in ("MOYR8", "QYR8", "WKYR10", "EDATE10")),
+        ("sav", "DATETIME20", "2021-04-01 06:00:00"),
+        *(
+            ("xport", kind, "2021-04-01")
+            for kind in ("MONYY7", "YYQ6", "WEEKV9", "YYMMN6", "DATE9")
+        ),
+        *(("xport", kind, "2021-04-01 06:00:00") for kind in ("DATETIME20", "DTMONYY7")),
+    ],
+)
+def test_every_format_of_a_date(form, kind, shown):
+    since = np.datetime64(shown) - np.datetime64("1582-10-14" if form == "sav" else "1960-01-01")
+    number = since / np.timedelta64(1, "s" if form == "sav" or ":" in shown else "D")
+    frame, path = CLEAN.assign(visit=[number, np.nan] * 6), Path("data.bin")
+    getattr(pyreadstat, f"write_{form}")(frame, str(path), variable_format={"visit": kind})
+    assert list(used(path)) == list(TWO)
+    assert written(path)["visit"][:2] == [shown, ""]
+
+
+def test_months_and_weekdays_are_categories_and_other_formats_are_numbers():
+    frame = CLEAN.assign(m=[1, 12] * 6, w=[1, 7] * 6)
+    formats = {"m": "MONTH3", "w": "WKDAY3", "load": "DOLLAR8.2"}
+    pyreadstat.write_sav(frame, path := Path("data.sav"), variable_format=formats)
+    assert used(path) == TWO
+    out = written(path)
+    assert (out["m"][:2], out["w"][:2]) == (["January", "December"], ["Sunday", "Saturday"])
+    assert list(used(FILES / "month_dates.sav")) == ["sodium", "potassium"]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
+def test_a_date_beyond_the_year_9999_spoils_nothing(suffix):
+    path = FILES / "far_date.sav"
+    assert read(path).groups[0].X.shape == (30, 2)
+    taken = written(path, suffix=suffix)["taken"]
+    assert "6300000000000 seconds after 1582-10-14" in taken and taken[0].startswith("2025-05")
+
+
+@pytest.mark.skipif(pd.__version__ < "3", reason="older pandas cannot read such a date")
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_far_date_in_stata(suffix):
+    frame = CLEAN.assign(day=[22_000.0] * 11 + [9e7], at=[1e12] * 11 + [9e17])
+    formats = {"day": "%td", "at": "%tc"}
+    pyreadstat.write_dta(frame, path := Path("data.dta"), variable_format=formats)
+    assert used(path) == TWO
+    out = written(path, suffix=suffix)
+    assert out["day"][0].startswith("2020-03-26") and out["day"][-1] and out["at"][-1]
+
+
+@pytest.mark.parametrize("name", ["latin-1", "latin1", "L1", "ISO_8859_1", "windows-1252"])
+def test_any_name_of_an_encoding(name):
+    path = FILES / "wrong_encoding.sav"
+    assert "--encoding" in refusal(path)
+    expected = pyreadstat.read_sav(str(path), encoding="latin1")[0].iloc[:, 2].tolist()
+    assert list(written(path, f"--encoding {name}").values())[2] == expected
+
+
 def test_the_encoding_of_an_old_stata_file():
     def stored(text):
         return text.encode("cp1251").decode("latin-1")
@@ -231,6 +289,34 @@ def test_whole_numbers_name_one_group_however_they_are_written():
         f"{lot};{x}\n" for lot in ("1", "1,0", "1.000", "1.10", "1.1") for x in (3, 8)
     )
     assert group_sizes(text, "--by lot") == {"1": 4, "1.000": 2, "1.10": 2, "1.1": 2}
+
+
+@pytest.mark.parametrize(
+    ("cells", "groups"),
+    [
+        (["a", "NA", "n/a", "#N/A", ".", "-"], ["a"]),
+        (["1", "NaN", "2", "NULL"], ["1", "2"]),
+        (["None", "Na", "NA"], ["None", "Na"]),
+        (["+", "-", "NA"], ["+", "-"]),
+    ],
+)
+def test_a_missing_value_is_no_group(cells, groups):
+    text = CLEAN.assign(arm=cells * (12 // len(cells))).to_csv(index=False)
+    assert list(group_sizes(text, "--columns load --by arm")) == groups
+    assert "no group" in summary(text, "--columns load --by arm")
+    assert "spell it out" not in summary(text, "--columns load --by arm")
+
+
+def test_na_among_codes_of_two_letters_is_pointed_out():
+    text = CLEAN.assign(region=["EU", "NA", "AS"] * 4).to_csv(index=False)
+    assert summary(text, "--by region").count("region: 'NA' is read as no value") == 1
+
+
+def test_na_is_not_compared_as_a_group(command):
+    Path("arms.csv").write_bytes((FILES / "na_group.csv").read_bytes())
+    pd.read_csv("arms.csv").dropna().to_csv("complete.csv", index=False)
+    found, expected = (command(f"compare {name}.csv --by arm") for name in ("arms", "complete"))
+    assert found[0] == expected[0] and "no group" in found[1]
 
 
 def test_identifiers_and_survey_weights():

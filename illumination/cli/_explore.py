@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['HELP', 'EXAMPLES', 'add_options', 'page', 'run']
 
-# %% ../../nbs/hood/cli/explore.ipynb #777e306d
+# %% ../../nbs/hood/cli/explore.ipynb #4bcf91b1
 import argparse
 import pickle
 import sys
@@ -22,15 +22,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from illumination.io._prepared import PreparedTable
-    from illumination.io._table import Table
     from illumination.widgets._view import View
 
-# %% ../../nbs/hood/cli/explore.ipynb #b9baac57
+# %% ../../nbs/hood/cli/explore.ipynb #43fb2000
 HELP = """\
 Explore a table in your browser: find the unusual rows, and see why they are.
 
 The page is served on this computer only, until you press Ctrl-C. With no FILE, it shows
-the iris data. It needs Voilà: pip install voila ipykernel"""
+the iris data. It needs Voilà, which the package's explore extra installs."""
 
 EXAMPLES = """\
 examples:
@@ -53,7 +52,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
     parser.set_defaults(output="-", force=False)
 
-# %% ../../nbs/hood/cli/explore.ipynb #0126d031
+# %% ../../nbs/hood/cli/explore.ipynb #34d0c740
 def _frame(prepared: "PreparedTable") -> "pd.DataFrame":
     """The columns in use as numbers, then the others as text. Rows are named by their place."""
     import pandas as pd
@@ -70,29 +69,16 @@ def _frame(prepared: "PreparedTable") -> "pd.DataFrame":
     return frame[~table.aside]
 
 
-def _written(
-    table: "Table", folder: Path, scores: "pd.DataFrame", suffix: str
-) -> tuple[bytes, list[str]]:
-    """The file with the scores as new columns, and the writer's notes."""
-    from illumination.io._write import Destination, check_fits, write_table
-
-    table = replace(table, notes=[])
-    added = scores.set_axis((~table.aside).nonzero()[0]).reindex(range(len(table)))
-    with tempfile.TemporaryDirectory(dir=folder) as own:
-        check_fits(table, to := Destination(str(Path(own, "scored" + suffix))))
-        write_table(table, {name: added[name] for name in added}, to)
-        return Path(to.path).read_bytes(), table.notes
-
-
 def page(path: str) -> "View":
     """The explorer on the table that `run` has left."""
     from illumination.depth._options import Options
+    from illumination.io._write import download
     from illumination.widgets._explorer import Explorer
     from illumination.widgets._records import Records
 
     table, frame = pickle.loads(Path(path).read_bytes())
     suffixes = (".csv", ".xlsx") if find_spec("openpyxl") else (".csv",)
-    writers = {end: partial(_written, table, Path(path).parent, suffix=end) for end in suffixes}
+    writers = {end: partial(download, table, suffix=end) for end in suffixes}
     records = Records(frame, Options(progress=False), Path(table.source).name, writers)
     return Explorer(records, "robust")
 

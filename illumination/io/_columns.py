@@ -6,7 +6,7 @@
 __all__ = ['RESULTS', 'fold', 'matches', 'find_column', 'find_columns', 'left_out', 'doubts', 'long_form', 'measurements',
            'value_notes']
 
-# %% ../../nbs/hood/io/columns.ipynb #138dfc07
+# %% ../../nbs/hood/io/columns.ipynb #8b036b1d
 import difflib
 import itertools
 import re
@@ -18,7 +18,7 @@ import pandas as pd
 
 from .._checks import Bools
 from ._numbers import Formula, as_text, is_limit, is_number, parse_number
-from ._table import Table, counted, listed, option, quoted
+from ._table import Table, counted, listed, quoted
 
 # %% ../../nbs/hood/io/columns.ipynb #b8fae37f
 def fold(name: str) -> str:
@@ -165,7 +165,7 @@ def left_out(table: Table) -> dict[int, str]:
     reasons = {j: "earlier result" if j in earlier else _why_not(table, j) for j in table.cells}
     return {j: reason for j, reason in reasons.items() if reason}
 
-# %% ../../nbs/hood/io/columns.ipynb #7225a84d
+# %% ../../nbs/hood/io/columns.ipynb #5774a87c
 def _wrong(table: Table, j: int) -> Bools:
     return table.numbers[j].stray | np.isinf(table.numbers[j].values)
 
@@ -175,7 +175,7 @@ def _as_missing(table: Table, columns: Sequence[int]) -> str:
     shown = (table.labels.get(j, table.cells[j])[_wrong(table, j)] for j in columns)
     words = {word.strip() for cells in shown for word in as_text(cells)}
     few = len(words) <= 4 and all(len(word) <= 40 and word.isprintable() for word in words)
-    return option("missing", *sorted(words)) if few else ""
+    return table.hints.option("missing", *sorted(words)) if few else ""
 
 
 def doubts(table: Table, used: Sequence[int], unused: dict[int, str]) -> Iterator[str]:
@@ -183,12 +183,12 @@ def doubts(table: Table, used: Sequence[int], unused: dict[int, str]) -> Iterato
     for j, name in enumerate(table.names):
         written, why = table.header[j].strip(), unused.get(j, "")
         if why == "row numbers" and (written.lower() == "x" or not _COUNTER.fullmatch(written)):
-            way = f"if it is a measurement, add {option('include', name)}"
+            way = f"if it is a measurement, add {table.hints.option('include', name)}"
             yield f"{name} counts up by one, so it is not used; {way}"
         elif why.startswith("text such") and (missing := _as_missing(table, [j])):
             yield f"{name} has more words than numbers; if they mean no value, add {missing}"
         elif j in used:
-            way = f"if it is not a measurement, add {option('exclude', name)}"
+            way = f"if it is not a measurement, add {table.hints.option('exclude', name)}"
             whole = not (np.floor(table.numbers[j].values) < table.numbers[j].values).any()
             if _WEIGHT.fullmatch(written):
                 yield f"{name} is used, but its name suggests survey weights; {way}{_WEIGHTS}"
@@ -206,21 +206,25 @@ def long_form(table: Table, keys: Sequence[int]) -> Iterator[str]:
         name = table.names[found[0]]
         yield (
             f"the table seems to be in long form, and every {name} is pooled with the others; "
-            f"to keep them apart, add {option('by', name)}"
+            f"to keep them apart, add {table.hints.option('by', name)}"
         )
 
-# %% ../../nbs/hood/io/columns.ipynb #7f0720e9
+# %% ../../nbs/hood/io/columns.ipynb #ca3ed144
 def _advice(table: Table, cell: str, faulty: list[int], others: bool) -> str:
     """What is wrong with a cell of the first faulty column, and how to go on."""
+    option = table.hints.option
     if is_limit(cell) and table.hints.below_limit is None:
         cells = as_text(table.cells[faulty[0]][_wrong(table, faulty[0])])
-        rules = ", --below-limit limit to use the limit, or --below-limit half to use half of it"
+        rules = (
+            f", {option('below-limit', 'limit')} to use the limit, "
+            f"or {option('below-limit', 'half')} to use half of it"
+        )
         if not any(re.match(r"\s*[<>≤≥].*\d", cell) for cell in cells):  # no limit is stated
             rules = ""
         fault = "is beyond a limit of measurement"
-        return f"{fault}: add --below-limit missing to leave such rows unranked{rules}"
+        return f"{fault}: add {option('below-limit', 'missing')} to leave such rows unranked{rules}"
     if is_number(cell):
-        way = "check --decimal, or correct it" if table.hints.decimal else "correct it"
+        way = f"check {option('decimal')}, or correct it" if table.hints.decimal else "correct it"
         return f"is not written like the other numbers: {way}"
     ways = ["correct it"]
     if missing := _as_missing(table, faulty):
@@ -242,7 +246,8 @@ def _check(table: Table, j: int, columns: Sequence[int], may_be_empty: bool) -> 
         fault = _advice(table, table.cell(rows[0], j), faulty, len(faulty) < len(columns))
     elif column.rival is not None:
         rows = np.flatnonzero(~np.isnan(column.values) & (column.values != column.rival))[:1]
-        fault = "could have decimals or thousands: add --decimal point or --decimal comma"
+        ways = (table.hints.option("decimal", mark) for mark in ("point", "comma"))
+        fault = f"could have decimals or thousands: add {' or '.join(ways)}"
     if len(rows):
         also = f" (also {table.place(rows[1:])})" if len(rows) > 1 else ""
         cell = f"{quoted(table.cell(rows[0], j))} in column {name!r}"
@@ -271,7 +276,7 @@ def measurements(table: Table, columns: Sequence[int], may_be_empty: bool = Fals
         _check(table, j, columns, may_be_empty)
     return pd.DataFrame({table.names[j]: _with_ranges(table, j) for j in columns})
 
-# %% ../../nbs/hood/io/columns.ipynb #8fbdbc93
+# %% ../../nbs/hood/io/columns.ipynb #67180974
 def _far_codes(values: np.ndarray) -> Iterator[tuple[str, int]]:
     """The values that may be codes, each with its number of rows."""
     distinct, counts = np.unique(values[np.isfinite(values)], return_counts=True)
@@ -310,5 +315,5 @@ def value_notes(table: Table, columns: Sequence[int]) -> Iterator[str]:
         yield (
             f"{text} is far from the other values of {listed(list(found))} "
             f"({counted(sum(found.values()), 'cell')}); if it means no value, "
-            f"add {option('missing', text)}"
+            f"add {table.hints.option('missing', text)}"
         )

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['read_file']
 
-# %% ../../nbs/hood/io/read.ipynb #84490ccd
+# %% ../../nbs/hood/io/read.ipynb #08d58bf0
+import calendar
 import gzip
 import io
 import os
@@ -17,15 +18,16 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import date, datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import infer_dtype
 
-from ._layout import Grid, closing_rows, find_table
+from ._layout import Grid, Merged, closing_rows, find_table
 from ._numbers import Formula, as_text, is_number, whole_numbers
 from illumination.io._table import (
     MAX_BYTES,
@@ -36,13 +38,12 @@ from illumination.io._table import (
     counted,
     from_frame,
     listed,
-    option,
     quoted,
     require,
 )
 from ._text import read_text
 
-# %% ../../nbs/hood/io/read.ipynb #c8f47dfb
+# %% ../../nbs/hood/io/read.ipynb #461ef632
 def _read_all(stream: Any, source: str) -> bytes:
     """Read to the end, but stop at the limit: a pipe or an archive does not tell its size."""
     data = io.BytesIO()
@@ -53,7 +54,7 @@ def _read_all(stream: Any, source: str) -> bytes:
 
 
 @contextmanager
-def _parsing(source: str, kind: str) -> Iterator[None]:
+def _parsing(source: str, kind: str, hints: Hints) -> Iterator[None]:
     """Turn whatever a format's library raises on a broken file into one line."""
     try:
         with warnings.catch_warnings():
@@ -63,11 +64,14 @@ def _parsing(source: str, kind: str) -> Iterator[None]:
         ours = str(error).startswith(source)
         if ours or isinstance(error, MemoryError | KeyboardInterrupt | SystemExit):
             raise
-        raise ValueError(f"{source} cannot be read as {kind}: {error}") from None
+        undecoded = re.search("encoding|codec|character set", str(error))
+        advice = f"; {hints.encoding_advice}" if undecoded else ""
+        raise ValueError(f"{source} cannot be read as {kind}: {error}{advice}") from None
 
-# %% ../../nbs/hood/io/read.ipynb #2e4a7efc
+# %% ../../nbs/hood/io/read.ipynb #47aac411
 _Rows = list[list[Any]]
-_Sheets = list[tuple[str, bool, Callable[[], _Rows]]]  # the name, whether visible, and a reader
+_Cells = tuple[_Rows, list[Merged]]
+_Sheets = list[tuple[str, bool, Callable[[], _Cells]]]  # the name, whether visible, and a reader
 
 
 def _shown(cell: Any, formula: Any) -> Any:
@@ -82,11 +86,12 @@ def _shown(cell: Any, formula: Any) -> Any:
 
 
 def _xlsx_sheets(data: bytes, source: str, formulas: bool) -> _Sheets:
-    load = partial(require("openpyxl", f"{source}: a workbook").load_workbook, read_only=True)
+    openpyxl = require("openpyxl", f"{source}: a workbook")
+    load = partial(openpyxl.load_workbook, read_only=True)
     values = load(io.BytesIO(data), data_only=True)
     books = [values, load(io.BytesIO(data))] if formulas else [values]
 
-    def rows(name: str) -> _Rows:
+    def rows(name: str) -> _Cells:
         found, width = [], 0
         for book in books:
             book[name].reset_dimensions()  # some programs state a wrong size
@@ -97,21 +102,44 @@ def _xlsx_sheets(data: bytes, source: str, formulas: bool) -> _Sheets:
             found.append(row)
             width = max(width, len(row))
             check_shape(source, len(found), width)
-        return [row + [""] * (width - len(row)) for row in found] if width else []
+        with values[name]._get_source() as xml:  # a read-only sheet does not list its merged cells
+            areas = re.findall(rb"""mergeCell\s+ref=["']([\w:]+)""", xml.read())
+        bounds = (openpyxl.utils.range_boundaries(area.decode()) for area in areas)
+        merged = [(top - 1, left - 1, bottom - 1, right - 1) for left, top, right, bottom in bounds]
+        return [row + [""] * (width - len(row)) for row in found if width], merged
 
     return [
         (s.title, s.sheet_state == "visible", partial(rows, s.title)) for s in values.worksheets
     ]
 
 
-def _other_sheets(data: bytes, source: str) -> _Sheets:
+def _merged_in_ods(content: bytes, name: str) -> Iterator[Merged]:
+    """calamine does not list the merged cells of an OpenDocument sheet."""
+    prefix, top = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}", 0
+    sheets = ElementTree.fromstring(content).iter(f"{prefix}table")
+    for row in next(s for s in sheets if s.get(f"{prefix}name") == name).iter(f"{prefix}table-row"):
+        left = 0
+        for cell in row:
+            down, across = (
+                int(cell.get(f"{prefix}number-{w}-spanned", 1)) for w in ("rows", "columns")
+            )
+            if down * across > 1:
+                yield top, left, top + down - 1, left + across - 1
+            left += int(cell.get(f"{prefix}number-columns-repeated", 1))
+        top += int(row.get(f"{prefix}number-rows-repeated", 1))
+
+
+def _other_sheets(data: bytes, source: str, ods: bytes = b"") -> _Sheets:
     calamine = require("python_calamine", f"{source}: this kind of workbook")
     file = pd.ExcelFile(io.BytesIO(data), engine="calamine")
 
-    def rows(name: str) -> _Rows:
+    def rows(name: str) -> _Cells:
         frame = file.parse(name, header=None, dtype=object, na_filter=False)
         check_shape(source, *frame.shape)
-        return frame.to_numpy().tolist()
+        if b"-spanned" in ods:
+            return frame.to_numpy().tolist(), list(_merged_in_ods(ods, name))
+        areas = file.book.get_sheet_by_name(name).merged_cell_ranges or []
+        return frame.to_numpy().tolist(), [(*start, *end) for start, end in areas]
 
     shown = {
         s.name: s.visible == calamine.SheetVisibleEnum.Visible for s in file.book.sheets_metadata
@@ -126,6 +154,8 @@ def _sheets(data: bytes, source: str) -> _Sheets:
             parts = archive.namelist()
             if not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(parts):
                 raise ValueError(f"{source} is an archive of {listed(parts, 3)}: unpack the table")
+            if "content.xml" in parts:
+                return _other_sheets(data, source, archive.read("content.xml"))
             index = "xl/workbook.xml"
             if index in parts and b"purl.oclc.org/ooxml" not in archive.read(index):
                 sheets = (archive.read(part) for part in parts if "worksheets/" in part)
@@ -134,32 +164,39 @@ def _sheets(data: bytes, source: str) -> _Sheets:
     return _other_sheets(data, source)
 
 
-def _read_workbook(data: bytes, source: str, wanted: str | None) -> Grid:
-    with _parsing(source, "a workbook"):
+def _read_workbook(data: bytes, source: str, hints: Hints) -> Grid:
+    wanted = hints.sheet
+    with _parsing(source, "a workbook", hints):
         sheets = _sheets(data, source)
         names = listed([repr(sheet[0]) for sheet in sheets], 10)
         if wanted is None:
             sheets = [sheet for sheet in sheets if sheet[1]]
         elif not (sheets := [s for s in sheets if s[0].strip().lower() == wanted.strip().lower()]):
             raise ValueError(f"{source} has no sheet {wanted!r}: it has {names}")
-        title, rows = "", _Rows()
+        title, rows, merged = "", _Rows(), list[Merged]()
         for name, _, read in sheets:
-            found = read()
+            found, areas = read()
             numeric = sum(any(is_number(str(cell)) for cell in row) for row in found[:200]) > 1
             if numeric or not rows:
-                title, rows = name, found
+                title, rows, merged = name, found, areas
             if numeric:
                 break
     if not rows:
         raise ValueError(f"{source} is empty")
+    merged = [cell for cell in merged if cell[0] < len(rows) and cell[1] < len(rows[0])]
+    for top, left, bottom, _ in merged:
+        for row in rows[top + 1 : bottom + 1]:
+            row[left] = rows[top][left]
     lines, widths = np.arange(1, len(rows) + 1), np.full(len(rows), len(rows[0]))
-    notes = [f"read sheet {title!r} of {names}; see --sheet"] if len(sheets) > 1 else []
+    notes = (
+        [f"read sheet {title!r} of {names}; see {hints.option('sheet')}"] if len(sheets) > 1 else []
+    )
     if count := sum(type(cell) is Formula for row in rows for cell in row):
         notes.append(
             f"no value is stored for {counted(count, 'formula')}, kept as text: to compute "
             "them, open the workbook in a spreadsheet program and save it"
         )
-    return Grid(source, pd.DataFrame(rows, dtype=object), lines, widths, notes=notes)
+    return Grid(source, pd.DataFrame(rows, dtype=object), lines, widths, notes=notes, merged=merged)
 
 # %% ../../nbs/hood/io/read.ipynb #4ac32225
 def _read_parquet(data: bytes, source: str, hints: Hints) -> Table:
@@ -175,7 +212,45 @@ def _read_parquet(data: bytes, source: str, hints: Hints) -> Table:
             table.cells[j] = kind.to_pandas_dtype().__from_arrow__(column.array.__arrow_array__())
     return table
 
-# %% ../../nbs/hood/io/read.ipynb #10d192d0
+# %% ../../nbs/hood/io/read.ipynb #e3c2adf5
+_SPSS_EPOCH, _SAS_EPOCH = datetime(1582, 10, 14), datetime(1960, 1, 1)
+_TIMES = r"[DM]?TIME|TIMEAMPM|TOD|HHMM|HOUR|MMSS|NLTIM\w+|(B|E|IS)8601(T[MZX]|LZ)"
+_DATETIMES = r"DATETIME|YMDHMS|DATEAMPM|MDYAMPM|DT\w+|NLDATM\w*|EURDFDT|(B|E|IS)8601(D[TNZX]|LX)"
+_DATES = (
+    r"[AEJS]?DATE|MOYR|QYR|WKYR|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|MONYY|YYMON|YEAR"
+    r"|QTRR?|MONTH|MONNAME|(YY)?WEEK\w+|DAY|DOWNAME|WORDDAT[EX]|JULDAY|JULIAN|NLDATE\w*|EURDF\w+"
+    r"|(B|E|IS)8601DA|MINGUO|NENGO"
+)
+# In SPSS, these two formats show the numbers 1, 2, ... as names.
+_SPSS_NAMES = {
+    "MONTH": calendar.month_name[1:],
+    "WKDAY": [calendar.day_name[6], *calendar.day_name[:6]],
+}
+
+
+def _dated(column: pd.Series, kind: str, spss: bool) -> pd.Series:
+    """The dates, times or durations that a column holds, if its format is of such a `kind`."""
+    if re.fullmatch(_TIMES, kind):
+        times = pd.to_timedelta(column, unit="s")
+        within_a_day = column.dropna().between(0, 86_400, inclusive="left").all()
+        return (times + pd.Timestamp(0)).dt.time if within_a_day else times
+    timed = re.fullmatch(_DATETIMES, kind)
+    if not timed and not re.fullmatch(_DATES, kind):
+        return column
+    epoch, unit = _SPSS_EPOCH if spss else _SAS_EPOCH, "seconds" if spss or timed else "days"
+
+    def convert(number: float) -> date | str:
+        try:
+            moment = epoch + timedelta(**{unit: number})
+        except OverflowError:
+            return f"{number:.15g} {unit} after {epoch.date()}"
+        return moment if timed else moment.date()
+
+    return pd.Series(
+        [None if pd.isna(number) else convert(number) for number in column], dtype=object
+    )
+
+# %% ../../nbs/hood/io/read.ipynb #39982fa7
 _Contents = tuple[pd.DataFrame, pd.DataFrame, dict[str, dict[Any, str]]]  # values, stored, labels
 
 
@@ -196,16 +271,25 @@ def _stata(data: bytes, encoding: str | None) -> _Contents:
 
 def _readstat(data: bytes, form: str, encoding: str | None, source: str) -> _Contents:
     read = getattr(require("pyreadstat", f"{source}: SPSS or SAS"), f"read_{form}")
-    if form != "por":
-        read = partial(read, encoding=encoding)
+    read = partial(read, disable_datetime_conversion=True)
+    if encoding and form != "por":  # pyreadstat takes iconv's names
+        names = {"mac-roman": "macintosh", "utf-8-sig": "utf-8"}
+        read = partial(read, encoding=names.get(encoding, encoding.replace("_", "-")))
     codes = {"user_missing": True} if form in ("sav", "sas7bdat") else {}
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "data")).write_bytes(data)
-        values, about = read(path)
-        stored = read(path, disable_datetime_conversion=True, **codes)[0]
-    return values, stored, about.variable_value_labels
+        values, about = read(str(path))
+        stored = read(str(path), **codes)[0]
+    labels, spss = about.variable_value_labels, form in ("sav", "por")
+    for name in values.select_dtypes("number"):
+        kind = (about.original_variable_types[name] or "").upper().rstrip("0123456789.")
+        if spss and kind in _SPSS_NAMES:
+            labels.setdefault(name, dict(enumerate(_SPSS_NAMES[kind], 1)))
+        else:
+            values[name] = _dated(values[name], kind, spss)
+    return values, stored, labels
 
-# %% ../../nbs/hood/io/read.ipynb #2b2d8959
+# %% ../../nbs/hood/io/read.ipynb #8cf5cae0
 _NO_ANSWER = re.compile(
     r"(?i)refus|missing|unknown|(do ?n.?t|not) know|no (answer|response)|not (appl|ascert|asked)"
 )
@@ -224,7 +308,7 @@ def _apply_labels(table: Table, j: int, stored: pd.Series, labels: dict[Any, str
         object
     )
     repeated = codes.groupby(named).transform("nunique") > 1
-    shown = named.fillna(codes)
+    shown = named.fillna(codes.where(values.isna(), as_text(values)))  # a date is not its code
     shown[repeated] = [f"{a} ({b})" for a, b in zip(named[repeated], codes[repeated], strict=True)]
     absent = values.isna() | named.isin(table.hints.missing) | codes.isin(table.hints.missing)
     absent |= shown.isin(table.hints.missing)
@@ -239,27 +323,23 @@ def _apply_labels(table: Table, j: int, stored: pd.Series, labels: dict[Any, str
     elif len(used := shown[~absent & named.notna()].unique()):
         notes.append(
             f"the values labelled {listed(list(map(quoted, used)))} are used as numbers; "
-            f"if one means no value, name it, as in {option('missing', used[-1])}"
+            f"if one means no value, name it, as in {table.hints.option('missing', used[-1])}"
         )
 
 
 def _read_labelled(data: bytes, source: str, hints: Hints, form: str) -> Table:
     """The table in a file whose `form` is "dta", or else is one that pyreadstat reads."""
     if form == "dta":
-        values, stored, labels = _stata(data, hints.encoding)
+        values, stored, labels = _stata(data, hints.codec)
     else:
-        values, stored, labels = _readstat(data, form, hints.encoding, source)
+        values, stored, labels = _readstat(data, form, hints.codec, source)
     values, stored = map(whole_numbers, (values, stored.set_axis(values.columns, axis=1)))
-    for name in values:
-        seconds = stored[name].where(values[name].notna())
-        if infer_dtype(values[name]) == "time" and (seconds // 86_400 != 0)[seconds.notna()].any():
-            values[name] = pd.to_timedelta(seconds, unit="s")
     table = from_frame(values, source, hints)
     for j, name in enumerate(values):
         _apply_labels(table, j, stored[name], labels.get(name, {}))
     return table
 
-# %% ../../nbs/hood/io/read.ipynb #e7cde60c
+# %% ../../nbs/hood/io/read.ipynb #6f4c5a89
 # How each kind of file starts.
 _TYPED: dict[bytes, tuple[str, Callable[[bytes, str, Hints], Table]]] = {
     rb"PAR1[\x15\x26]": ("Parquet", _read_parquet),
@@ -301,12 +381,12 @@ def read_file(path: str, hints: Hints) -> Table:
     source = "standard input" if path == "-" else path
     data = _read_bytes(path, source)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return find_table(_read_workbook(data, source, hints.sheet), hints)
+        return find_table(_read_workbook(data, source, hints), hints)
     if hints.sheet is not None:
-        raise ValueError(f"--sheet is for Excel and other workbooks, and {source} is not one")
+        raise ValueError(f"{hints.option('sheet')} is for workbooks, and {source} is not one")
     for start, (kind, read) in _TYPED.items():
         if re.match(start, data):
-            with _parsing(source, kind):
+            with _parsing(source, kind, hints):
                 table = read(data, source, hints)
             numeric = np.array([dtype.kind in "iuf" for dtype in table.cells.dtypes])
             table.aside[len(table) - closing_rows(table.cells, numeric) :] = True

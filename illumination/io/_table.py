@@ -6,7 +6,8 @@
 __all__ = ['MAX_BYTES', 'MAX_CELLS', 'MAX_COLUMNS', 'check_bytes', 'check_shape', 'require', 'counted', 'listed', 'option',
            'quoted', 'Hints', 'Table', 'from_frame']
 
-# %% ../../nbs/hood/io/table.ipynb #90272387
+# %% ../../nbs/hood/io/table.ipynb #1cb17bd2
+import codecs
 import re
 import shlex
 import sys
@@ -74,7 +75,7 @@ def quoted(cell: str) -> str:
     """A cell, made safe and short enough for a one-line message."""
     return repr(cell if len(cell) <= 40 else cell[:37] + "...")
 
-# %% ../../nbs/hood/io/table.ipynb #64777910
+# %% ../../nbs/hood/io/table.ipynb #0fe1dd27
 @dataclass(frozen=True)
 class Hints:
     """What the user says about a file. Whatever is None is worked out from the file."""
@@ -86,6 +87,31 @@ class Hints:
     sheet: str | None = None
     missing: Sequence[str] = ()
     below_limit: str | None = None  # how to read <0.5: "missing", "limit", "half" or "range"
+    keywords: bool = False  # they came from Python, and not from the command
+
+    def option(self, name: str, *values: str | int) -> str:
+        """How the user gives a hint, for a message: "--header 3" or "header=3"."""
+        if not self.keywords:
+            return option(name, *map(str, values)) or f"--{name}"
+        name = name.replace("-", "_")
+        if not values:
+            return f"the keyword {name}"
+        return (
+            f"{name}={list(values) if name in ('missing', 'include', 'exclude') else values[0]!r}"
+        )
+
+    @property
+    def codec(self) -> str | None:
+        """The standard name of the stated encoding, which has several."""
+        try:
+            return self.encoding and codecs.lookup(self.encoding).name
+        except LookupError:
+            raise ValueError(f"{self.encoding!r} is not the name of an encoding") from None
+
+    @property
+    def encoding_advice(self) -> str:
+        examples = "cp1252, cp1250, cp1251, gbk, shift_jis or utf-16-le"
+        return f"name its encoding with {self.option('encoding')} (such as {examples})"
 
 
 @dataclass

@@ -5,21 +5,21 @@
 # %% auto #0
 __all__ = ['JOINT', 'Span', 'decode', 'fields', 'phrases', 'Delimited', 'delimit', 'find_separator', 'read_text']
 
-# %% ../../nbs/hood/io/text.ipynb #a6dd8521
-import codecs
+# %% ../../nbs/hood/io/text.ipynb #4f43b95f
 import csv
-import io
+import logging
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import chain, pairwise, takewhile
+from itertools import chain, pairwise, repeat, takewhile, zip_longest
+from operator import add
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from bs4 import UnicodeDammit
 
-from .._checks import Ints
 from illumination.io._layout import (
     COMMENT,
     Grid,
@@ -29,65 +29,33 @@ from illumination.io._layout import (
     like_units,
     usual_shape,
 )
-from ._numbers import is_limit, is_number, is_word
+from ._numbers import is_limit, is_number, is_word, unescape_formula
 from ._table import Hints, check_shape, quoted
 
-# %% ../../nbs/hood/io/text.ipynb #bb7442a3
-_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# %% ../../nbs/hood/io/text.ipynb #2abfabb4
+logging.getLogger("bs4.dammit").addHandler(logging.NullHandler())  # our error says the same
 
 
-def _encodings(data: bytes, stated: str | None) -> list[str]:
-    """The encodings to try, in order."""
-    marked = [name for mark, name in _MARKS.items() if data.startswith(mark)]
-    if marked or stated:
-        return marked[:1] or [str(stated)]
-    head = data[:4096]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 > 5 * min(even, odd):
-        return ["utf-16-le" if odd > even else "utf-16-be"]
-    return ["utf-8", "cp1252"]
-
-
-def _in_runs(data: bytes) -> bool:
-    """Do most of the bytes beyond ASCII come three or more at a time?"""
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", data[: 2**22])]
-    return 2 * sum(run for run in runs if run > 2) > sum(runs)
-
-
-def _without_nuls(text: str, source: str) -> str:
-    """NULs are mostly padding, and pandas would cut a cell short at one."""
+def decode(data: bytes, source: str, hints: Hints) -> tuple[str, str]:
+    """The text, and the encoding that writes it in the same way again."""
+    offered = [hints.codec] if hints.codec else ["utf-8", "windows-1252"]
+    found = UnicodeDammit(data, user_encodings=offered)
+    text, encoding = found.unicode_markup or "", str(found.original_encoding)
+    mark = found.detector.sniffed_encoding
+    if text and (
+        found.contains_replacement_characters or encoding not in ([mark] if mark else offered)
+    ):
+        raise ValueError(f"{source} is not text in {mark or offered[0]}: {hints.encoding_advice}")
+    # NULs are mostly padding, so they are dropped. Within a number, one is a sign of a fault.
     if "\0" in text and (hole := re.search(r"[\d.-]\0+[\d.]", text)):
         line = text.count("\n", 0, hole.start()) + 1
-        raise ValueError(f"{source}, line {line}: a NUL byte within a number: is the file damaged?")
-    return text.replace("\0", "")
-
-
-def decode(data: bytes, source: str, stated: str | None = None) -> tuple[str, str]:
-    """The text, and the name of its encoding."""
-    tried = _encodings(data, stated)
-    for encoding in tried:
-        if encoding != tried[0] and _in_runs(data):
-            break
-        try:
-            text = data.decode(encoding)
-        except UnicodeError:
-            continue
-        except LookupError:
-            raise ValueError(f"--encoding: {encoding!r} is not an encoding of text") from None
-        text = text.removesuffix("\x1a")
-        if len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:4096])) > 8 + len(text[:4096]) / 50:
-            break
-        return _without_nuls(text, source), encoding
-    raise ValueError(
-        f"{source} is not text in {tried[0]}: if it is a table, name its encoding with "
-        "--encoding (such as cp1250, cp1251, gbk, shift_jis or cp949)"
-    )
+        raise ValueError(
+            f"{source}, line {line}: a NUL byte within a number: unless the file is damaged, "
+            + hints.encoding_advice
+        )
+    if mark:
+        encoding = "utf-8-sig" if mark == "utf-8" else mark[:6]  # these write the mark too
+    return text.replace("\0", "").removesuffix("\x1a"), encoding
 
 # %% ../../nbs/hood/io/text.ipynb #b04f53b3
 JOINT = "\x1f"  # a separator that text does not hold
@@ -284,7 +252,7 @@ def _names(line: str, columns: _Columns) -> tuple[int, list[str]]:
         return 1, words
     return 0, []
 
-# %% ../../nbs/hood/io/text.ipynb #2e2ead20
+# %% ../../nbs/hood/io/text.ipynb #7a7174c5
 @dataclass
 class Delimited:
     """The lines of a text file from the header on, and what is known about the header."""
@@ -327,11 +295,11 @@ def _header(
     return [found[2] for found in fits if found[0] == fits[0][0]], *fits[0][3:]
 
 
-def _misfit(source: str, i: int, line: str, width: int) -> str:
+def _misfit(source: str, i: int, line: str, width: int, hints: Hints) -> str:
     return (
         f"{source}, line {i + 1}: the header {quoted(line.strip())} does not fit the {width} "
         "columns below it: give each column one name, in quotes if it holds a space, "
-        "or add --header none"
+        f"or add {hints.option('header', 'none')}"
     )
 
 
@@ -354,7 +322,7 @@ def delimit(lines: list[str], source: str, hints: Hints) -> Delimited:
     for i in heads[1:]:
         found.notes.append(
             f"took the names from line {heads[0] + 1}; if they are on line {i + 1}, "
-            f"add --header {i + 1}"
+            f"add {hints.option('header', i + 1)}"
         )
     if any(" " in name and name not in phrases(lines[heads[0]].lstrip("#% ")) for name in names):
         found.notes.append(
@@ -364,11 +332,11 @@ def delimit(lines: list[str], source: str, hints: Hints) -> Delimited:
     if above and not heads:
         line = lines[above[-1]]
         if hints.header:
-            raise ValueError(_misfit(source, above[-1], line, way.core))
+            raise ValueError(_misfit(source, above[-1], line, way.core, hints))
         title = above[-1] + 1 < data[0] and not lines[above[-1] + 1].strip()
         remark = title or COMMENT.match(line) or like_prose(line)
         if not remark and 2 * len(fields(line)) > way.core:
-            found.misfit = _misfit(source, above[-1], line, way.core)
+            found.misfit = _misfit(source, above[-1], line, way.core, hints)
 
     cut = dict(zip(data, way.rows, strict=True)) | dict.fromkeys(heads[:1], names)
     width = max(way.width, len(names))
@@ -440,30 +408,32 @@ def find_separator(lines: list[str]) -> str:
             merits.pop(" ", None)
     return max(merits, key=merits.__getitem__, default=JOINT)
 
-# %% ../../nbs/hood/io/text.ipynb #00aa9a53
-def _survey(data: bytes, source: str, form: dict[str, Any], skipped: int) -> tuple[Ints, Ints]:
-    """The first line of each row, and its number of fields."""
-    reader = csv.reader(io.TextIOWrapper(io.BytesIO(data), "utf-8"), strict=True, **form)
-    ends, widths, widest = [0], [], 1
+# %% ../../nbs/hood/io/text.ipynb #2e07bd45
+def _cells(lines: list[str], source: str, skipped: int, **form: Any) -> Grid:
+    """The cells of some lines that have their line ends. `form` is for `csv.reader`."""
+    reader = csv.reader(lines, strict=True, **form)
+    ends, widths, rows, blocks, widest = [0], [], [], [], 1
     try:
         for row in reader:
             ends.append(reader.line_num)
             widths.append(len(row))
-            if len(row) > widest or len(widths) % 2**16 == 0:
-                widest = max(widest, len(row))
-                check_shape(source, len(widths), widest)
+            rows.append(row or [""])
+            if len(rows) == 2**13 or reader.line_num == len(lines):
+                check_shape(source, len(widths), widest := max(widest, *map(len, rows)))
+                columns = zip_longest(*rows, fillvalue="")
+                blocks.append(pd.DataFrame(dict(enumerate(columns)), dtype="string"))
+                rows = []
     except csv.Error as error:
-        if form["delimiter"] == "\t" and "quoting" not in form:
-            form["quoting"] = csv.QUOTE_NONE  # many programs never quote between tabs
-            return _survey(data, source, form, skipped)
+        if form["delimiter"] == "\t" and "quoting" not in form:  # many programs never quote tabs
+            return _cells(lines, source, skipped, **form, quoting=csv.QUOTE_NONE)
         cause = 'a quote (") is not closed, or text follows the closing one'
         if "limit" in str(error):
             cause = f"a cell is over {csv.field_size_limit():,} characters, or {cause}"
         raise ValueError(f"{source}, line {skipped + ends[-1] + 1}: {cause}") from None
-    check_shape(source, len(widths), widest)
-    return np.array(ends[:-1]) + 1, np.array(widths)
+    cells = pd.concat(blocks, ignore_index=True).fillna("")
+    return Grid(source, cells, np.array(ends[:-1]) + skipped + 1, np.array(widths))
 
-# %% ../../nbs/hood/io/text.ipynb #2dbd4945
+# %% ../../nbs/hood/io/text.ipynb #63cbb816
 def _is_comment(line: str) -> bool:
     """A line such as "#A1,2.5" is data."""
     if not (mark := COMMENT.match(line)):
@@ -501,14 +471,16 @@ def _delimited(lines: list[str], source: str, hints: Hints) -> tuple[Delimited, 
         first -= 1  # "% fat" may be a name
     if hints.header:
         if not "".join(lines[hints.header - 1 : hints.header]).strip(' \t,;|"'):
-            raise ValueError(f"--header: {source} has nothing on line {hints.header}")
+            raise ValueError(
+                f"{source} has nothing on line {hints.header}: check {hints.option('header')}"
+            )
         first = hints.header - 1
     head = [line[:100_000] for line in lines[first : first + 200] if line.strip(' \t,;|"')]
     head = head[:1] + ([line for line in head[1:] if not _is_comment(line)] or head[1:])
     head = head[: max(10, 2**20 // len(head[-1]))]
     try:
         separator = hints.separator or (declared[1] if declared else find_separator(head))
-    except csv.Error:  # an open quote: the survey finds its line
+    except csv.Error:  # an open quote: `_cells` finds its line
         separator = max("\t;,", key=head[0].count)
     if separator == " ":
         return delimit(lines, source, hints), separator
@@ -518,47 +490,31 @@ def _delimited(lines: list[str], source: str, hints: Hints) -> tuple[Delimited, 
         first = 0
     return Delimited(lines[first:], first), separator
 
-# %% ../../nbs/hood/io/text.ipynb #85557091
-def _with_line_ends(lines: list[str], ends: list[str], starts: Ints) -> bytes:
-    """The lines with their own `ends` inside a row, and with "\\n" between rows."""
-    last = {*(starts - 2).tolist(), len(lines) - 1}
-    return "".join(line + ("\n" if i in last else ends[i]) for i, line in enumerate(lines)).encode()
-
-
+# %% ../../nbs/hood/io/text.ipynb #d1a02888
 def read_text(data: bytes, source: str, hints: Hints) -> Grid:
     """The rows of a text file, including empty ones."""
-    text, encoding = decode(data, source, hints.encoding)
+    text, encoding = decode(data, source, hints)
     if text.startswith("```"):  # copied from Markdown with its fence
         text = re.sub(r"\A```[^\r\n]*|```\s*\Z", "", text)
     if re.match(r'\s*(<[?!a-zA-Z][^\r\n]*>\s*[\r\n]|\[\s*[{\[]|\{\s*")', text):
         raise ValueError(f"{source} looks like HTML, XML or JSON: save the table as CSV")
-    ends = re.findall(r"\r\n?|\n", text) if "\r" in text and '"' in text else []
+    ends, escaped = re.findall(r"\r\n?|\n", text), re.search(r"'\W", text) is not None
     lines = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
     del text
     found, separator = _delimited(lines, source, hints)
     titles = [line.strip() for line in lines[: found.skipped] if line.strip(' \t,;|"')]
     tail = [line for line in found.lines[:200] if line.strip(' \t,;|"')]
     padded = all(f"{separator} " in line for line in tail[len(tail) // 2 :]) and separator != " "
-    form: dict[str, Any] = {"delimiter": separator.replace(" ", JOINT), "skipinitialspace": padded}
-    data = "\n".join([*found.lines, ""]).encode()
-    starts, widths = _survey(data, source, form, found.skipped)
-    if ends and len(starts) < len(found.lines):
-        data = _with_line_ends(found.lines, ends[found.skipped :], starts)
-    del lines, found.lines[:]
-    cells = pd.read_csv(
-        io.BytesIO(data),
-        header=None,
-        names=range(widths.max()),
-        index_col=False,
-        dtype="string",
-        na_filter=False,
-        skip_blank_lines=False,
-        low_memory=widths.min() == widths.max(),  # its blocks must not start with a short row
-        **form,
-    )
-    notes = found.notes
-    if encoding == "cp1252" and not hints.encoding:
-        notes.append("read as Windows-1252; if letters look wrong, use --encoding")
-    grid = Grid(source, cells, starts + found.skipped, widths, separator, encoding, notes, titles)
-    grid.headed, grid.misfit = found.headed, found.misfit
+    lines = list(map(add, found.lines, chain(ends[found.skipped :], repeat("\n"))))
+    delimiter = separator.replace(" ", JOINT)
+    grid = _cells(lines, source, found.skipped, delimiter=delimiter, skipinitialspace=padded)
+    if escaped:
+        grid.cells = grid.cells.map(unescape_formula).astype("string")
+    if not encoding.startswith("utf-8") and encoding != hints.codec:
+        advice = f"; if letters look wrong, use {hints.option('encoding')}"
+        found.notes.append(
+            f"read as {encoding.upper() if 'utf' in encoding else 'Windows-1252' + advice}"
+        )
+    grid.separator, grid.encoding, grid.titles = separator, encoding, titles
+    grid.headed, grid.misfit, grid.notes = found.headed, found.misfit, found.notes
     return grid
