@@ -255,7 +255,7 @@ def test_wine_needs_no_options(rank):
         ("sample.csv --directions many", "--directions"),
         ("sample.csv --encoding klingon", "--encoding"),
         ("sample.csv --header 99", "nothing on line 99"),
-        ("sample.csv --sheet A", "--sheet is for Excel"),
+        ("sample.csv --sheet A", "--sheet is for workbooks"),
         ("sample.csv --reference-sheet A", "needs --reference"),
         ("sample.csv -o sample.csv --force", "over an input"),
         ("--example iris --reference sample.csv -o sample.csv --force", "over an input"),
@@ -354,3 +354,26 @@ def test_closed_streams(rank, ending, status, message):
     assert done.stderr == (message and f"illumination: error: {message}\n")
     table = Path("out.csv").read_text() if "-o" in ending else done.stdout
     assert table == ("" if status else rank("sample.csv").out)
+
+
+def test_explore_refuses_a_client_that_cannot_start_its_kernel(command, monkeypatch):
+    pytest.importorskip("voila")
+    monkeypatch.setattr("jupyter_client.version_info", (8, 9, 1))
+    assert "pip install -U jupyter-client" in command("explore known.csv --no-browser", 2)[1]
+
+
+@pytest.mark.parametrize("line", ["rank", "outliers", "check --reference r.csv"])
+def test_no_command_writes_a_formula(command, known, line):
+    table = known.rename(columns={"x": "=4+4"}).assign(site="=2+3")
+    table.to_csv("r.csv", index=False)
+    table.loc[0, "=4+4"] = -99
+    table.to_csv("f.csv", index=False)
+    out = pd.read_csv(io.StringIO(command(f"{line} f.csv")[0]))
+    assert out["'=4+4"].tolist() == table["=4+4"].tolist() and set(out.site) == {"'=2+3"}
+    assert not out.astype(str).stack().str.startswith("=").any()
+
+
+def test_the_summary_shows_no_name_from_the_table(command, known):
+    known.assign(name=[f"Person {i}" for i in range(90)]).to_csv("people.csv", index=False)
+    for line in "rank", "classify --label grade":
+        assert "Person" not in command(f"{line} people.csv")[1]

@@ -68,6 +68,7 @@ def test_dates_and_text(suffix):
 def test_zones_durations_truth_values_and_categories():
     times = ["2024-03-31T00:30+01:00", "2024-03-31T03:30+02:00"] * 6
     assert read(CLEAN.assign(at=times).to_csv())["at"].diff()[1] == pd.Timedelta(hours=2)
+    assert read(CLEAN.assign(on="2024/01/02").to_csv())["on"][0] == pd.Timestamp(2024, 1, 2)
     frame = CLEAN.assign(took=pd.Timedelta(days=2), ok=True, site=pd.Categorical(["b", "a"] * 6))
     found = read(frame.to_parquet())
     assert found.to_dict("list") == frame.to_dict("list") and found.site.dtype == "category"

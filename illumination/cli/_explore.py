@@ -82,7 +82,7 @@ def page(path: str) -> "View":
     records = Records(frame, Options(progress=False), Path(table.source).name, writers)
     return Explorer(records, "robust")
 
-# %% ../../nbs/hood/cli/explore.ipynb #8e3ad011
+# %% ../../nbs/hood/cli/explore.ipynb #7e471404
 def run(args: argparse.Namespace) -> None:
     from illumination.cli._serve import free_port, serve
     from illumination.cli._steps import load, summarise
@@ -90,6 +90,9 @@ def run(args: argparse.Namespace) -> None:
 
     require("voila.app", "the explorer")
     require("ipykernel", "the explorer")
+    # Voilà itself allows older versions, which cannot start a kernel with encryption.
+    if require("jupyter_client", "the explorer").version_info < (8, 10):
+        raise ValueError("the explorer needs jupyter-client 8.10: pip install -U jupyter-client")
     if args.file is None and not args.example:
         args.example = "iris"
     prepared, port = load(args), free_port(args.port)

@@ -222,13 +222,15 @@ def _advice(table: Table, cell: str, faulty: list[int], others: bool) -> str:
         if not any(re.match(r"\s*[<>≤≥].*\d", cell) for cell in cells):  # no limit is stated
             rules = ""
         fault = "is beyond a limit of measurement"
-        return f"{fault}: add {option('below-limit', 'missing')} to leave such rows unranked{rules}"
+        return (
+            f"{fault}: add {option('below-limit', 'missing')} to read such cells as missing{rules}"
+        )
     if is_number(cell):
         way = f"check {option('decimal')}, or correct it" if table.hints.decimal else "correct it"
         return f"is not written like the other numbers: {way}"
     ways = ["correct it"]
     if missing := _as_missing(table, faulty):
-        ways.append(f"add {missing} to leave such rows unranked")
+        ways.append(f"add {missing} to read such cells as missing")
     if others:
         ways.append(
             f"leave the column out with {option('exclude', *(table.names[j] for j in faulty))}"

@@ -75,7 +75,7 @@ def quoted(cell: str) -> str:
     """A cell, made safe and short enough for a one-line message."""
     return repr(cell if len(cell) <= 40 else cell[:37] + "...")
 
-# %% ../../nbs/hood/io/table.ipynb #0fe1dd27
+# %% ../../nbs/hood/io/table.ipynb #024917da
 @dataclass(frozen=True)
 class Hints:
     """What the user says about a file. Whatever is None is worked out from the file."""
@@ -106,7 +106,8 @@ class Hints:
         try:
             return self.encoding and codecs.lookup(self.encoding).name
         except LookupError:
-            raise ValueError(f"{self.encoding!r} is not the name of an encoding") from None
+            fault = f"{self.encoding!r} is not the name of an encoding"
+            raise ValueError(f"{fault}: check {self.option('encoding')}") from None
 
     @property
     def encoding_advice(self) -> str:

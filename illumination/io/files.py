@@ -20,7 +20,7 @@ from ._prepared import labels, not_data
 from ._read import read_file
 from ._table import Hints, Table
 
-# %% ../../nbs/23_files.ipynb #374caa7a
+# %% ../../nbs/23_files.ipynb #50effc7a
 def _other_column(table: Table, j: int, why: str) -> pd.Series:
     """A column that is no measurement, for the reason `why`, in the type that suits it."""
     if why == "earlier result" and table.numbers[j].numeric:
@@ -31,7 +31,7 @@ def _other_column(table: Table, j: int, why: str) -> pd.Series:
     if why == "categories":
         return text.astype("category")
     known = text.dropna()
-    if len(known) and all(re.match(r"\d{4}-\d\d-\d\d", cell) for cell in known):
+    if len(known) and all(re.match(r"\d{4}[-/]\d\d[-/]\d\d", cell) for cell in known):
         zoned = any(re.search(r":\d\d.*[-+Z]", cell) for cell in known)
         dates = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=zoned)
         if dates.count() == len(known):
