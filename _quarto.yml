@@ -55,6 +55,7 @@ website:
           - 19_compare.ipynb
           - 20_explore.ipynb
           - 21_prediction.ipynb
+          - 23_files.ipynb
       - section: Reference
         contents:
           - guide/glossary.ipynb
@@ -222,21 +223,17 @@ website:
             contents:
               - hood/io/table.ipynb
               - hood/io/read.ipynb
-              - hood/io/labelled.ipynb
               - hood/io/text.ipynb
-              - hood/io/aligned.ipynb
               - hood/io/layout.ipynb
               - hood/io/numbers.ipynb
               - hood/io/columns.ipynb
+              - hood/io/prepared.ipynb
               - hood/io/write.ipynb
           - section: Commands
             contents:
               - hood/cli/main.ipynb
               - hood/cli/options.ipynb
               - hood/cli/steps.ipynb
-              - hood/cli/prepared.ipynb
-              - hood/cli/summary.ipynb
-              - hood/cli/examples.ipynb
               - hood/cli/rank.ipynb
               - hood/cli/outliers.ipynb
               - hood/cli/reference.ipynb

@@ -29,6 +29,7 @@ _MODULES = {
     "geometry.gd": "g g_excess g_excess_inverse g_inverse g_prime g_symbolic",
     "geometry.hausdorff": "hausdorff_distance",
     "geometry.polytope": "Polytope",
+    "io.files": "read_table",
     "models._grown": "ExtremeRegion",
     "models._marginals": "Marginal",
     "models.compare": "Comparison compare",
@@ -77,6 +78,7 @@ if TYPE_CHECKING:
     from .geometry.gd import g_symbolic as g_symbolic
     from .geometry.hausdorff import hausdorff_distance as hausdorff_distance
     from .geometry.polytope import Polytope as Polytope
+    from .io.files import read_table as read_table
     from .models._grown import ExtremeRegion as ExtremeRegion
     from .models._marginals import Marginal as Marginal
     from .models.compare import Comparison as Comparison

@@ -23,7 +23,7 @@ import illumination as il
 PACKAGE = Path(il.__file__).parent
 LAYERS = [
     *["_messages", "_checks", "_budget", "_compile", "_workers", "_state", "_archive"],
-    *["geometry", "depth", "models", "plot", "widgets", "io", "cli", "_reproduce", "_legacy"],
+    *["io", "geometry", "depth", "models", "plot", "widgets", "cli", "_reproduce", "_legacy"],
 ]
 
 

@@ -20,7 +20,9 @@ import illumination as il
 from illumination import widgets
 from illumination._messages import collecting, warn
 from illumination.cli import main
+from illumination.depth._options import Options
 from illumination.depth.exact import _engine as _exact
+from illumination.widgets._records import Records
 
 CHAPTERS = [name for name in widgets.__all__ if name not in ("explore", "View")]
 KEYWORDS = r"alpha|n_tail|class 0|method=|extrapolate|[Vv]olume is too|\bX\b"  # not on the screen
@@ -296,3 +298,15 @@ def test_in_colab_the_whole_view_names_the_widget_manager(monkeypatch):
     monkeypatch.setitem(sys.modules, "google.colab.output", colab)
     (metadata,) = widgets.ellipsoid()._repr_mimebundle_()[1].values()
     assert metadata == {"colab": {"custom_widget_manager": {"url": "u"}}}
+
+
+def test_a_download_holds_no_formula():
+    frame = pd.DataFrame({"=4+4": [-1.5, 2, 4], "note": ["=2+3", "-5", "a"]})
+    data, _ = Records(frame, Options()).writers[".csv"](
+        pd.DataFrame({"why": ["=4+4 is low", "", ""]})
+    )
+    assert data.decode().splitlines()[:3] == [
+        "'=4+4,note,why",
+        "-1.5,'=2+3,'=4+4 is low",
+        "2.0,-5,",
+    ]

@@ -30,8 +30,8 @@ from ._reference import SETTINGS, about, add_region, fit, for_large_groups, role
 
 if TYPE_CHECKING:
     from illumination.cli._findings import Findings
-    from illumination.cli._prepared import Group, Outcome, PreparedTable
     from illumination.cli._report import Story
+    from illumination.io._prepared import Group, Outcome, PreparedTable
     from illumination.models.reference import ReferenceRegion
 
 # %% ../../nbs/hood/cli/check.ipynb #8d292a05
@@ -89,9 +89,9 @@ def _with_saved(
 ) -> tuple["PreparedTable", Callable[["Group"], "ReferenceRegion"]]:
     """The table, and a function that gives each group's saved region."""
     from illumination.cli._findings import OUTPUTS
-    from illumination.cli._prepared import prepare_for_fit
     from illumination.cli._steps import read_input
     from illumination.depth.sample import load
+    from illumination.io._prepared import prepare_for_fit
     from illumination.models._explains import verdicts_of
     from illumination.models.reference import Groups, ReferenceRegion, reading_of
 

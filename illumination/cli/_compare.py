@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from illumination._checks import Ints
-    from illumination.cli._prepared import Group, PreparedTable
+    from illumination.io._prepared import Group, PreparedTable
     from illumination.io._table import Table
     from illumination.models.compare import Comparison
 
@@ -98,8 +98,8 @@ def _labels(table: "Table", rows: "Ints", keys: dict[str, list[str]]) -> "pd.Dat
     """The labels of these rows, by their positions. A missing one is empty."""
     import pandas as pd
 
-    from illumination.cli._prepared import labels
     from illumination.io._columns import find_columns
+    from illumination.io._prepared import labels
 
     found = pd.DataFrame(index=rows)
     for keyword, names in keys.items():
@@ -179,8 +179,7 @@ def run(args: argparse.Namespace) -> None:
     import pandas as pd
 
     from illumination import Sample, compare
-    from illumination.cli._steps import load, method_keywords
-    from illumination.cli._summary import summarise
+    from illumination.cli._steps import load, method_keywords, summarise
     from illumination.io._table import Hints, from_frame
     from illumination.io._write import Destination, write_table
 

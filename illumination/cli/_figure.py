@@ -21,10 +21,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plot
-from ._prepared import Group, Outcome, PreparedTable
-from ._steps import computing, method_keywords
-from ._summary import name_rows, summarise
+from ._steps import computing, method_keywords, summarise
 from ..depth._options import Options
+from ..io._prepared import Group, Outcome, PreparedTable
 from ..io._table import counted, listed
 from ..io._write import Destination
 from ..plot._axes import FACTS, plain
@@ -139,7 +138,7 @@ def _bagplots(args: argparse.Namespace, prepared: PreparedTable, figure: Figure)
         about = (
             f"{counted(len(group.rows), 'row')}, bag at alpha = {bag.region.alpha:.3g}, {method}"
         )
-        farthest = f"; the farthest: {name_rows(prepared, out[:5])}" if len(out) else ""
+        farthest = f"; the farthest: {prepared.table.place(out[:5])}" if len(out) else ""
         return [about, f"Beyond the {fence} fence: {counted(len(out), 'row')}{farthest}"]
 
     return [Outcome(one.group, lines(one.group, one.result), one.warnings) for one in fitted]

@@ -13,9 +13,8 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Bools, Ints
-from ._prepared import Outcome, PreparedTable
-from ._summary import name_rows
 from ..io._numbers import as_text
+from ..io._prepared import Outcome, PreparedTable
 from ..io._table import Table
 from ..io._write import TABLES
 from ..models._doubts import in_time_order
@@ -55,7 +54,7 @@ def worst_rows(prepared: PreparedTable, outcome: Outcome[Findings]) -> list[str]
     """The summary's lines about the five farthest rows."""
     found, rows = outcome.result, outcome.group.rows
     texts = found.table["explanation"]
-    return [f"  {name_rows(prepared, rows[[i]])}: {texts.iloc[i]}" for i in found.farthest[:5]]
+    return [f"  {prepared.table.place(rows[[i]])}: {texts.iloc[i]}" for i in found.farthest[:5]]
 
 
 def gathered(

@@ -15,9 +15,9 @@ from scipy import stats
 from scipy.special import softmax
 
 from .._checks import Floats, as_rows
-from ._prepared import CommandWording, Group, PreparedTable, labels
 from ..io._columns import find_column, matches
 from ..io._numbers import is_missing
+from ..io._prepared import CommandWording, Group, PreparedTable, labels
 from ..io._table import quoted
 from ..models.qda import IlluminationQDA, distances_and_scores
 

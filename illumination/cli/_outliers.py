@@ -24,7 +24,7 @@ from illumination.cli._options import (
 
 if TYPE_CHECKING:
     from illumination.cli._findings import Findings
-    from illumination.cli._prepared import Group, Outcome, PreparedTable
+    from illumination.io._prepared import Group, Outcome, PreparedTable
 
 # %% ../../nbs/hood/cli/outliers.ipynb #6c46ec60
 HELP = """\

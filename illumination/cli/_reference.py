@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 from ._options import add_input, add_method, add_reading, add_scale, checked, share
 
 if TYPE_CHECKING:
-    from illumination.cli._prepared import Group, Outcome, PreparedTable, Roles
+    from illumination.io._prepared import Group, Outcome, PreparedTable, Roles
     from illumination.models.reference import ReferenceRegion
 
 # %% ../../nbs/hood/cli/reference.ipynb #99012e4e
@@ -109,7 +109,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 # %% ../../nbs/hood/cli/reference.ipynb #ec8c7dd9
 def roles(args: argparse.Namespace) -> "Roles":
-    from illumination.cli._prepared import Roles
+    from illumination.io._prepared import Roles
 
     return Roles(args.given, args.weights, gaps=True, sample_gaps=args.gaps == "refit")
 
@@ -160,7 +160,7 @@ def for_large_groups(
 ) -> list["Outcome[Any]"]:
     """Run a job on each group. Those with too few reference rows are named and skipped."""
     from illumination._messages import InputError
-    from illumination.cli._prepared import CommandWording
+    from illumination.io._prepared import CommandWording
 
     problems = []
 
@@ -220,8 +220,7 @@ def about(reference: "ReferenceRegion") -> list[str]:
 
 
 def run(args: argparse.Namespace) -> None:
-    from illumination.cli._steps import load
-    from illumination.cli._summary import summarise
+    from illumination.cli._steps import load, summarise
     from illumination.io._columns import find_columns
     from illumination.io._write import Destination
     from illumination.models.reference import Groups

@@ -15,8 +15,8 @@ import numpy as np
 
 from .._checks import Floats, Ints
 from ._findings import Findings
-from ._prepared import Outcome, PreparedTable
 from ..io._numbers import as_text
+from ..io._prepared import Outcome, PreparedTable
 from ..io._table import Table, counted
 from ..models._explanation import Reasons
 from ..models._sentences import EDGE, cell_texts, listed, percent, places, whose

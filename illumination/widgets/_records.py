@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['Writer', 'Records']
 
-# %% ../../nbs/hood/widgets/records.ipynb #cb3719bd
-import itertools
+# %% ../../nbs/hood/widgets/records.ipynb #da5115fc
 import numbers
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -17,6 +16,8 @@ import pandas as pd
 from .._checks import Ints, as_frame, as_sample
 from ..depth._options import Options
 from ..depth.sample import Sample
+from ..io._table import Hints, from_frame
+from ..io._write import download
 
 # %% ../../nbs/hood/widgets/records.ipynb #8dd7e220
 def _as_table(X: Any) -> pd.DataFrame:
@@ -48,7 +49,7 @@ def _cell(value: Any) -> str:
         return "missing"
     return str(value).removesuffix(".0") if isinstance(value, float | np.floating) else str(value)
 
-# %% ../../nbs/hood/widgets/records.ipynb #8a0d47c9
+# %% ../../nbs/hood/widgets/records.ipynb #043c94da
 Writer = Callable[[pd.DataFrame], tuple[bytes, list[str]]]
 
 
@@ -118,10 +119,4 @@ class Records:
         return [_cell(value).strip() or "missing" for value in self.frame.iloc[:, column].array]
 
     def _csv(self, scores: pd.DataFrame) -> tuple[bytes, list[str]]:
-        taken = {name.casefold() for name in self.names}
-        endings = itertools.chain([""], (f"_{k}" for k in itertools.count(2)))
-        ending = next(one for one in endings if taken.isdisjoint(scores.columns + one))
-        whole = self.frame.assign(**{name + ending: scores[name].array for name in scores})
-        notes = [f"a name was taken, so the new columns end in {ending}"] if ending else []
-        plain = whole.index.names == [None] and whole.index.equals(pd.RangeIndex(len(whole)))
-        return whole.to_csv(index=not plain).encode(), notes
+        return download(from_frame(self.frame, "the table", Hints()), scores, ".csv")
