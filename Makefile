@@ -54,7 +54,7 @@ bench: $(VENV)/.development ## time the library beside its peers, into nbs/resul
 	$(BIN)/python -m benchmarks $(ONLY)
 
 reproduce: $(VENV)/.library ## repeat the paper's experiments at full size, into nbs/results/
-	$(BIN)/python -m illumination._reproduce --out nbs/results
+	$(BIN)/python -m experiments --out nbs/results
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: set PYTHON=...")'

@@ -18,8 +18,7 @@ from illumination.depth import _planner
 from illumination.depth._dataset import Dataset
 from illumination.depth.exact import _cuts
 from illumination.depth.exact._counts import exact_counts
-from illumination.depth.exact._engine import Exact
-from illumination.depth.exact._shallow import shallow_count
+from illumination.depth.exact._engine import Exact, shallow_count
 
 
 def zeros(n, d):

@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose
 from scipy.optimize import linprog
 from scipy.spatial import ConvexHull
 
-import illumination as il
+from illumination.depth._fitted import fit_sample
+from illumination.depth._options import Options
 from illumination.depth.exact import _cuts, _levels
 
 
@@ -19,8 +20,8 @@ def table(kind):
 
 
 def answers(X):
-    sample = il.Sample(X, method="exact", n_jobs=1)
-    return sample.max_depth(), [sample.region_at(k) for k in (1, sample.deepest_solid)]
+    sample = fit_sample(X, Options("exact", n_jobs=1))
+    return sample.deepest / sample.n, [sample.region_at(k) for k in (1, sample.deepest_solid)]
 
 
 @pytest.mark.parametrize("kind", ["spread", "ratings", "repeated"])

@@ -1,6 +1,8 @@
-"""Thin tables, wild values and heavy weights: right answers, or a warning."""
+"""Thin tables, extreme values and heavy weights: right answers, or a warning."""
 
 import warnings
+from fractions import Fraction
+from itertools import permutations
 
 import numpy as np
 import oracles
@@ -12,12 +14,13 @@ from samples import gaussian, grids
 from scipy.spatial import ConvexHull
 
 import illumination as il
-from illumination._budget import Budget
+from illumination._budget import Budget, OutOfBudget
 from illumination._workers import Workers
 from illumination.depth import _planner
 from illumination.depth._dataset import Dataset
+from illumination.depth.exact import _engine
 from illumination.depth.exact._engine import Exact
-from illumination.depth.exact._integers import integer_count
+from illumination.depth.exact._extreme import deepest_region, integer_count, true_region
 
 TRIANGLE = np.array([[100000002, 200000000], [100000003, 200000002], [1, 2]])
 
@@ -103,7 +106,7 @@ def test_codes_for_missing_values_hide_no_halfspace(code):
 @pytest.mark.filterwarnings("ignore::illumination.DataWarning")
 @settings(max_examples=60)
 @given(coded())
-def test_wild_rows_get_exact_counts_and_true_bounds(X):
+def test_extreme_rows_get_exact_counts_and_true_bounds(X):
     truth = [oracles.count(x, X) for x in X]
     assert counts(X) == truth
     bounds = il.depth_bounds(X[-3:], X, method="approximate", n_directions=10)
@@ -137,9 +140,77 @@ def test_bounds_widen_where_computed_numbers_run_out_of_digits():
         assert (lower <= truth).all() and (truth <= upper).all() and (lower < upper).any()
 
 
-def test_a_maximum_depth_that_may_rest_on_a_false_tie_says_so():
-    X = np.array([[10**10, 1], [-1, 0], [0, 3], [1, -2]])
-    with pytest.warns(il.PrecisionWarning, match="maximum depth may be too high"):
+def polygon(X, k):
+    """As `oracles.polygon`, for rows whose products do not fit in 64 bits."""
+    X, far = X.astype(object), Fraction(int(np.abs(X).max()) + 1)
+    corners = [(-far, -far), (far, -far), (far, far), (-far, far)]
+    for a, b in permutations(X, 2):
+        normal = np.array([b[1] - a[1], a[0] - b[0]], object)
+        if ((X - a) @ normal > 0).sum() < k:
+            kept = []
+            for p, q in zip(corners, corners[1:] + corners[:1], strict=True):
+                s, t = (p - a) @ normal, (q - a) @ normal
+                kept += [p] * (s <= 0)
+                if s * t < 0:
+                    kept.append(tuple(u + s / (s - t) * (v - u) for u, v in zip(p, q, strict=True)))
+            corners = list(dict.fromkeys(kept))
+    return corners
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_false_tie_does_not_raise_the_maximum_depth():
+    X = np.array([[-2, 0], [-2, -1], [1, 10**12 - 1], [-2, 1], [3, 10**12 - 1], [2, -3]], object)
+    assert il.max_depth(X) == 2 / 6 and not polygon(X, 3)
+    centroid = oracles.area_and_centroid(polygon(X, 2))[1]
+    assert_allclose(il.halfspace_median(X), np.array(centroid, float), rtol=1e-6)
+    assert il.max_depth(X / 100) == il.max_depth(np.c_[X, X[:, 0] + 1]) == 2 / 6
+
+
+@pytest.mark.filterwarnings("ignore::illumination.DataWarning")
+@pytest.mark.parametrize("code", [10**7 - 1, 10**9 - 1, 10**12 - 1, 10**14 - 1, 10**30])
+def test_the_centre_and_the_region_among_extreme_values_are_those_of_exact_arithmetic(code):
+    for seed in range(25):
+        rng = np.random.default_rng(seed)
+        X = rng.integers(-3, 4, (n := rng.integers(7, 13), 2)).astype(object)
+        for sign in rng.choice([1, 1, -1], 3).tolist():
+            X[rng.integers(n), rng.integers(2)] = sign * code
+        sample = il.Sample(X, method="exact")
+        k = round(n * sample.max_depth())
+        assert polygon(X, k) and not polygon(X, k + 1), seed
+        centroid = np.array(oracles.area_and_centroid(polygon(X, k))[1], float)
+        assert_allclose(sample.median(), centroid, rtol=1e-6, atol=1e-6)
+        area = float(oracles.area_and_centroid(polygon(X, 3))[0])
+        if 1e-3 < area < 1e3:
+            assert_allclose(sample.region(3 / n).volume, area, rtol=1e-6)
+
+
+def test_a_deepest_region_far_from_most_rows_is_found():
+    M = 10**7 - 1
+    X = np.array([[0, 2], [-2, 1], [1, -1], [-3, M], [-3, 1], *[[0, M]] * 3, [1, 2], [2, 3]])
+    k = round(10 * il.max_depth(X))
+    assert polygon(X, k) and not polygon(X, k + 1)
+
+
+@settings(max_examples=15)
+@given(grids((2, 3), most=(0, 12, 8), full=True))
+def test_regions_in_whole_numbers_agree_with_the_oracle(X):
+    data, planes = Dataset(X), oracles.all_planes(X)
+    k, centroid = deepest_region(data, len(X), Budget(1e10))
+    assert oracles.region(planes, k) != "empty" == oracles.region(planes, k + 1)
+    assert_allclose(centroid, il.halfspace_median(X), atol=1e-6)
+    assert_allclose(np.exp(true_region(data, 1, Budget())[1]), ConvexHull(X).volume)
+
+
+@pytest.mark.filterwarnings("ignore::illumination.PrecisionWarning")
+def test_a_maximum_depth_that_cannot_be_settled_is_refused_or_called_approximate(monkeypatch):
+    def too_long(*arguments):
+        raise OutOfBudget
+
+    monkeypatch.setattr(_engine, "deepest_region", too_long)
+    X = [[-2, 0], [-2, -1], [1, 10**12 - 1], [-2, 1], [3, 10**12 - 1], [2, -3]]
+    with pytest.raises(il.TooLargeError):
+        il.max_depth(X, method="exact")
+    with pytest.warns(il.ApproximationWarning):
         il.max_depth(X)
 
 

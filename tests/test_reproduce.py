@@ -12,10 +12,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.spatial import ConvexHull
 
-from illumination._reproduce import classes, runner, ties
-from illumination._reproduce.__main__ import main
-from illumination._reproduce.refined import RefinedDepth, best_threshold
-from illumination._reproduce.tables import as_rates, compared
+import illumination as il
+from experiments import classes, runner, ties
+from experiments.__main__ import main
+from experiments.refined import RefinedDepth, best_threshold
+from experiments.tables import as_rates, compared, side_by_side
 
 RESULTS = Path(__file__).parents[1] / "nbs" / "results"
 
@@ -73,7 +74,40 @@ def test_an_interrupted_run_resumes(toy, tmp_path, monkeypatch, event, redone):
     assert [path.name for path in tmp_path.iterdir()] == ["toy.csv"]
 
 
+def test_a_wrong_number_of_runs_is_refused(tmp_path, capsys):
+    assert main(["--out", str(tmp_path), "--runs", "0"]) == 2
+    assert "runs" in capsys.readouterr().err
+
+
 # The parts of the experiments
+
+
+def test_the_refined_depth_on_an_inflated_region_is_its_level():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((500, 2)) / np.abs(rng.standard_normal((500, 1))) + [30, -4]
+    corners = il.extreme_region(X, 1e-4, 75, estimate="inflation", norm="euclidean").vertices
+    assert_allclose(np.exp(RefinedDepth(X, 75).log_depth(corners)[0]), 1e-4)
+
+
+def test_the_bayes_rate_of_two_normal_classes():
+    rate = classes.SETTINGS["normal, location"].bayes_rate()
+    assert_allclose(rate, stats.norm.cdf(-np.sqrt(2)), rtol=1e-3)
+
+
+def test_in_the_plane_hulls_break_ties_as_regions_do():
+    X = ties.sample(0)[:300, :2]
+    counts = np.rint(300 * il.halfspace_depth(X, X)).astype(int)
+    assert (ties.random_counts(X, 0) >= counts).all()
+    ranks = ties.hull_ranks(X, counts), il.rank(X, ties="pointwise")
+    assert stats.spearmanr(*ranks).statistic > 0.9995
+
+
+def test_a_gap_beyond_the_noise_is_starred():
+    runs = pd.DataFrame({"delta": 0.001, "rows": [100, 104, 108], "depth": np.nan})
+    runs["illumination"] = [0.80, 0.81, 0.82]
+    both = compared(runs, RESULTS / "paper" / "ties.csv").dropna()
+    assert both["differs"].tolist() == [False, True]
+    assert side_by_side(both, ["delta"])["illumination", "ours"].item().endswith("*")
 
 
 def test_the_refined_depth_is_the_depth_inside_and_a_power_outside():

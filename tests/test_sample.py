@@ -17,6 +17,8 @@ from samples import gaussian
 
 import illumination as il
 from illumination.depth._engine import Engine
+from illumination.depth._fitted import fit_sample
+from illumination.depth._options import Options
 
 pytestmark = pytest.mark.filterwarnings("ignore::illumination.DataWarning")
 
@@ -156,9 +158,18 @@ def test_a_sample_of_a_sample_keeps_what_is_not_given_again():
 def test_a_subset_keeps_its_weights_and_keywords():
     X, weights, how = skewed(40, 3), np.arange(40) % 5, {"method": "approximate", "random_state": 3}
     chosen = np.arange(40) % 3 > 0
-    part = il.Sample(X, weights, **how).subset(chosen)
+    part = fit_sample(il.Sample(X, weights, **how), Options()).subset(chosen)
     expected = il.Sample(X[chosen].repeat(weights[chosen], axis=0), **how)
-    assert_array_equal(part.illumination_depth(X, 0.1), expected.illumination_depth(X, 0.1))
+    rows = part.data.query(X)
+    found = np.c_[part.counts(rows) / part.n, 1 + part.excess(6, rows)]
+    assert_array_equal(found, expected.illumination_depth(X, 6 / part.n))
+
+
+def test_a_sample_has_only_its_documented_members():
+    public = {name for name in dir(il.Sample([1, 2, 3])) if not name.startswith("_")}
+    questions = {"depth", "depth_bounds", "illumination_depth", "max_depth", "median", "rank"}
+    facts = {"columns", "exact", "index", "methods", "shape", "weights"}
+    assert public == questions | facts | {"region", "save"}
 
 
 @pytest.mark.parametrize(

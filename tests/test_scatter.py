@@ -1,6 +1,7 @@
 """Halfspace depth for scatter matrices, and its median."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -89,3 +90,10 @@ def test_hard_files_give_a_matrix_that_does_not_depend_on_the_order(name):
 def test_a_bad_matrix_is_refused(S, cause):
     with pytest.raises(ValueError, match=cause):
         il.scatter_depth(S, gaussian(20, 2))
+
+
+@pytest.mark.parametrize("labels", [["a", "b"], [2020, 2021], [0, 1]])
+def test_the_matrix_is_matched_to_the_columns_by_label(labels):
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 2)) * [1, 10], columns=labels)
+    S = 0.455 * X.cov()
+    assert il.scatter_depth(S.iloc[::-1, ::-1], X) == il.scatter_depth(S, X) > 0.25

@@ -18,7 +18,7 @@ from illumination.geometry._whitening import (
     Whitening,
     blurred_rows,
     fit_whitening,
-    has_wild_values,
+    has_extreme_values,
     lengths,
 )
 
@@ -92,7 +92,7 @@ class Dataset:
                 PrecisionWarning,
                 sample=what,
                 blurred=self.blurred,
-                what="approximate depths and the volumes of regions" if self.wild else "depths",
+                what="approximate depths and the volumes of regions" if self.extreme else "depths",
             )
 
     @property
@@ -101,11 +101,11 @@ class Dataset:
         return self.listed[self.places]
 
     @cached_property
-    def wild(self) -> bool:
+    def extreme(self) -> bool:
         """Whether the rows are exact as written, and may have ties in doubles that are false."""
         if not (self.whitening.digits.all() and self.whitening.is_written(self.distinct).all()):
             return False
-        return bool(self.blurred) or has_wild_values(self.distinct.values)
+        return bool(self.blurred) or has_extreme_values(self.distinct.values)
 
     @cached_property
     def off_median(self) -> Ints:

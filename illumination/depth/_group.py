@@ -5,37 +5,37 @@
 # %% auto #0
 __all__ = ['one_method', 'region_group', 'simulation_directions', 'simulation_options']
 
-# %% ../../nbs/hood/depth/group.ipynb #acf336dc
+# %% ../../nbs/hood/depth/group.ipynb #27e5ae54
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from .._messages import ApproximationWarning, TooLargeError, collecting, warn
+from ._fitted import Fitted
 from ._options import Options, Seed
 from ._planner import simulated_directions
 from ._region import Region
-from .sample import Sample
 from ..geometry._polyhedron import Unmeasurable
 
-# %% ../../nbs/hood/depth/group.ipynb #b44ed9f2
-def _approximate(sample: Sample) -> Sample:
+# %% ../../nbs/hood/depth/group.ipynb #66e959f4
+def _approximate(sample: Fitted) -> Fitted:
     if sample.options.method == "approximate":
         return sample
     return sample.with_options(method="approximate")
 
 
 def one_method(
-    samples: Sequence[Sample],
+    samples: Sequence[Fitted],
     *,
     depths: bool = False,
-    level: Callable[[Sample], int] | None = None,
+    level: Callable[[Fitted], int] | None = None,
     price_of: float = 0,
-) -> list[Sample]:
+) -> list[Fitted]:
     """Samples of the same rows whose depths, or regions at their `level`, share one method.
 
     They are approximate at once if `price_of` usual regions would take too long.
     """
 
-    def is_exact(sample: Sample) -> bool:
+    def is_exact(sample: Fitted) -> bool:
         if not sample.planner.expected("regions", times=price_of).exact:
             return False
         if depths and not sample.exact_depths:
@@ -47,8 +47,8 @@ def one_method(
         return list(samples)
     return [_approximate(sample) for sample in samples]
 
-# %% ../../nbs/hood/depth/group.ipynb #7f44bf6d
-def _part_region(method: str, task: tuple[Sample, int]) -> Region:
+# %% ../../nbs/hood/depth/group.ipynb #81f1296d
+def _part_region(method: str, task: tuple[Fitted, int]) -> Region:
     part, k = task
     with collecting():
         part = part.with_options(method=method, n_jobs=1, progress=False)
@@ -56,9 +56,9 @@ def _part_region(method: str, task: tuple[Sample, int]) -> Region:
 
 
 def region_group(
-    whole: Sample,
+    whole: Fitted,
     k: int,
-    parts: Sequence[Sample] = (),
+    parts: Sequence[Fitted] = (),
     levels: Sequence[int] | None = None,
     *,
     step_down: bool = True,
@@ -101,8 +101,8 @@ def region_group(
         return region_group(_approximate(whole), k, parts, levels, step_down=step_down)
     return regions
 
-# %% ../../nbs/hood/depth/group.ipynb #060f171a
-def simulation_directions(sample: Sample, k: int, n: int) -> int | None:
+# %% ../../nbs/hood/depth/group.ipynb #d002c2b3
+def simulation_directions(sample: Fitted, k: int, n: int) -> int | None:
     """The directions for samples of `n` rows that imitate the region at level `k`."""
     return simulated_directions(sample.planner, sample.region_at(k).exact, n)
 

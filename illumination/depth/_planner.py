@@ -6,7 +6,7 @@
 __all__ = ['PARTS', 'REASONS', 'Method', 'Planner', 'depth_method', 'search_depths', 'announce', 'announce_points',
            'announce_scatter', 'scatter_is_exact', 'simulated_directions']
 
-# %% ../../nbs/hood/depth/planner.ipynb #5d497f12
+# %% ../../nbs/hood/depth/planner.ipynb #b9654c7b
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
@@ -17,7 +17,6 @@ from .._budget import UNLIMITED, WORK_PER_SECOND, Budget, OutOfBudget
 from .._checks import Rows
 from .._messages import ApproximationWarning, InputError, TooLargeError, error, warn
 from .._workers import Workers
-from ._advice import warn_if_rows_are_few, warn_of_long_wait
 from ._cost import PRICES, allowance, central_seconds, guess, is_affordable
 from ._dataset import Dataset
 from ._engine import Depths
@@ -158,7 +157,7 @@ def depth_method(planner: Planner) -> Method:
             break
     return method
 
-# %% ../../nbs/hood/depth/planner.ipynb #f988d7c5
+# %% ../../nbs/hood/depth/planner.ipynb #6167d40c
 def _exact_seconds(planner: Planner, engine: Exact, rows: Rows) -> float:
     """About how long the exact depths of these points take on one thread."""
     central = central_seconds(*planner.size)
@@ -189,10 +188,30 @@ def search_depths(planner: Planner, exact: bool, rows: Rows, with_directions: bo
         engine = planner.approximate
         seconds = len(rows) * engine.work_per_point / WORK_PER_SECOND
     if seconds > PRICES.long_wait:
-        warn_of_long_wait(seconds, len(rows))
+        warn(
+            "the depths of {points:,} points will take about {wait} on one core. To be quicker, "
+            "use {method=approximate} with a small {n_directions=}",
+            points=len(rows),
+            seconds=seconds,
+            wait=f"{seconds / 3600:,.1f} hours"
+            if seconds > 7200
+            else f"{seconds / 60:.0f} minutes",
+        )
     return engine.depths(rows, with_directions)
 
-# %% ../../nbs/hood/depth/planner.ipynb #483adba7
+# %% ../../nbs/hood/depth/planner.ipynb #fd611a40
+def _warn_if_rows_are_few(data: Dataset) -> None:
+    if (n := len(data.distinct)) < 3 * data.dimension and data.dimension > 4:
+        warn(
+            "{n} different rows are too few for {d} columns: almost every row is a corner of the "
+            "hull, and the approximation is poor. Use fewer columns, or at least {least} rows",
+            sample=data.what,
+            n=n,
+            d=data.dimension,
+            least=3 * data.dimension,
+        )
+
+
 def announce(planner: Planner, method: Method, announced: set[str]) -> None:
     """Warn of an approximate answer, unless its part is among those `announced`."""
     if method.exact or method.part in announced:
@@ -216,7 +235,7 @@ def announce(planner: Planner, method: Method, announced: set[str]) -> None:
             listed=" and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]])),
         )
     if first:
-        warn_if_rows_are_few(planner.data)
+        _warn_if_rows_are_few(planner.data)
 
 
 def announce_points(count: int) -> None:

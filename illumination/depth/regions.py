@@ -14,12 +14,12 @@ from numpy.typing import ArrayLike
 
 from .._checks import Floats, Ints
 from .._messages import LevelWarning, warn
-from ._fitted import Fitted
+from ._fitted import Fitted, fit_sample
 from ._level import as_level, as_share, ceiling, level_error
 from ._options import SEED, Options, Seed
 from ._region import Region
 
-# %% ../../nbs/07_regions.ipynb #31c2fec1
+# %% ../../nbs/07_regions.ipynb #2c3b3f97
 def central_region(
     X: ArrayLike,
     alpha: float | str = "robust",
@@ -56,9 +56,10 @@ def central_region(
            [5.]])
     """
     options = Options(method, n_directions, random_state, n_jobs, progress)
-    return options.sample(X, affine_hull=affine_hull).region(alpha, content)
+    sample = fit_sample(X, options, affine_hull=affine_hull)
+    return sample.region_at(choose_level(sample, alpha, content))
 
-# %% ../../nbs/07_regions.ipynb #ccf0ae86
+# %% ../../nbs/07_regions.ipynb #33503c75
 def max_depth(
     X: ArrayLike,
     *,
@@ -78,7 +79,8 @@ def max_depth(
     >>> max_depth([[0, 0], [4, 0], [3, 3], [0, 4]])
     0.5
     """
-    return Options(method, n_directions, random_state, n_jobs, progress).sample(X).max_depth()
+    sample = fit_sample(X, Options(method, n_directions, random_state, n_jobs, progress))
+    return sample.deepest / sample.n
 
 
 def halfspace_median(
@@ -100,7 +102,7 @@ def halfspace_median(
     >>> halfspace_median([[0, 0], [4, 0], [3, 3], [0, 4]]).round(9)
     array([2., 2.])
     """
-    return Options(method, n_directions, random_state, n_jobs, progress).sample(X).median()
+    return fit_sample(X, Options(method, n_directions, random_state, n_jobs, progress)).median()
 
 # %% ../../nbs/07_regions.ipynb #a4c1f820
 def _content_level(counts: Ints, weights: Ints, content: float) -> int:
@@ -159,7 +161,7 @@ def trimmed_mean(
     array([4.])
     """
     share = as_share(alpha, "alpha")
-    sample = Options(method, n_directions, random_state, n_jobs, progress).sample(X)
+    sample = fit_sample(X, Options(method, n_directions, random_state, n_jobs, progress))
     counts, weights, k = sample.listed_counts(), sample.data.weights, ceiling(share, sample.n)
     if not (kept := (counts >= k) & (weights > 0)).any():
         template = f"no row has depth {share:g}: the deepest has {{largest_level}}/{{n}}"

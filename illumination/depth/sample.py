@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['Sample', 'load']
 
-# %% ../../nbs/09_sample.ipynb #f624a68e
+# %% ../../nbs/09_sample.ipynb #baf97f2c
+import html
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,101 +15,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._archive import FilePath, read_archive, write_archive
-from .._checks import Floats, Ints, row_labels
-from ._advice import warn_of_false_summit
-from ._fitted import Fitted
+from .._checks import Floats, HoldsRows, Ints, Rows, row_labels
+from .._state import Record, State, Stored, restored
+from ._fitted import MEDIAN, Fitted
 from ._options import ALL_CORES, AUTO, SEED, Options, Seed
-from ._planner import PARTS
 from ._region import Region
-from ._summary import as_html, as_text, labels_to_store
-from .halfspace import count_bounds
-from .illumination import ranks_of
-from .regions import choose_level
+from .halfspace import depth_bounds, halfspace_depth
+from .illumination import illumination_depth, rank
+from .regions import central_region, halfspace_median, max_depth
 
-# %% ../../nbs/09_sample.ipynb #dbd23257
-class _Questions(Fitted):
-    def depth(self, points: ArrayLike | None = None) -> Floats:
-        """The `halfspace_depth` of each point, of shape `(m,)`."""
-        if points is None:
-            return self._in_call().listed_counts()[self.data.places] / self.n
-        return self._in_call().counts(self.data.query(points)) / self.n
-
-    def depth_bounds(self, points: ArrayLike | None = None) -> tuple[Floats, Floats]:
-        """Certain lower and upper bounds on each point's depth, as from `depth_bounds`."""
-        rows = self.data.rows if points is None else self.data.query(points)
-        lower, upper = count_bounds(self._in_call(), rows)
-        return lower / self.n, upper / self.n
-
-    def region(self, alpha: float | str = "robust", content: float | None = None) -> Region:
-        """The `central_region` at a level, or with a content."""
-        call = self._in_call()
-        return call.region_at(call._level(alpha, content))
-
-    def median(self) -> Floats:
-        """The `halfspace_median`, of shape `(d,)`."""
-        return self._in_call()._median()
-
-    def max_depth(self) -> float:
-        """The greatest depth of any point, as from `max_depth`."""
-        call = self._in_call()
-        if self.data.wild and call.deepest > call.deepest_solid:
-            median = self.data.query(call._median()[None])
-            if not self.data.whitening.is_written(median)[0] or call.counts(median) < call.deepest:
-                warn_of_false_summit(self.data)
-        return call.deepest / self.n
-
-    def illumination_depth(
-        self,
-        points: ArrayLike | None = None,
-        alpha: float | str = "robust",
-        content: float | None = None,
-    ) -> Floats:
-        """Each point's depth and relative illumination, `(m, 2)`, as from `illumination_depth`."""
-        call, rows = self._in_call(), None if points is None else self.data.query(points)
-        k = call._level(alpha, content)
-        excess = call.listed_excess(k)[self.data.places] if rows is None else call.excess(k, rows)
-        return np.column_stack([call.depth(points), 1 + excess])
-
-    def rank(
-        self,
-        points: ArrayLike | None = None,
-        alpha: float | str = "robust",
-        content: float | None = None,
-        *,
-        ties: str = "ladder",
-    ) -> Ints:
-        """The `rank` of each point among the points, from 1 at the centre.
-
-        Weights shape the centre. In the ranks, each row takes one place whatever its weight.
-        """
-        call, rows = self._in_call(), None if points is None else self.data.query(points)
-        return ranks_of(call, call._level(alpha, content), rows, ties)[1]
-
-    @property
-    def exact(self) -> dict[str, bool]:
-        """Whether all the "depths", the "median" and the "regions" found so far are exact.
-
-        For a part that is not yet computed, this is what the size of the sample leads us to
-        expect. The median stands for `max_depth` too, and the regions include those that broke
-        the ties of a `rank`. Each region also has its own `exact`.
-        """
-        exact = {}
-        for part in PARTS:
-            found = [method for method in self._answers.methods.values() if method.part == part]
-            exact[part] = all(method.exact for method in found or [self.planner.expected(part)])
-        return exact
-
-    @property
-    def methods(self) -> dict[str, str]:
-        """Each answer found so far, by name, with its method and the reason for it."""
-        return {name: str(method) for name, method in sorted(self._answers.methods.items())}
-
-    def _level(self, alpha: float | str, content: float | None) -> int:
-        self.data.require_volume(self.affine_hull)
-        return choose_level(self, alpha, content)
-
-# %% ../../nbs/09_sample.ipynb #4303f91b
-class Sample(_Questions):
+# %% ../../nbs/09_sample.ipynb #8003b9ba
+class Sample(HoldsRows, Stored):
     """A table that is fitted once, and then answers many questions about depth.
 
     Depths, medians and regions are computed on first use, and kept. Every function, plot and
@@ -148,6 +66,9 @@ class Sample(_Questions):
     12.0
     """
 
+    __covered__ = ("_fitted", "index")
+    _fitted: Fitted  # the checked rows, the keywords, and the cache of answers
+
     def __init__(
         self,
         X: ArrayLike,
@@ -162,25 +83,83 @@ class Sample(_Questions):
     ) -> None:
         options = Options(method, n_directions, random_state, n_jobs, progress)
         if isinstance(X, Sample):
-            options, affine_hull = (
-                replace(X.options, **options.chosen()),
-                affine_hull or X.affine_hull,
-            )
+            options = replace(X._fitted.options, **options.chosen())
+            affine_hull = affine_hull or X._fitted.affine_hull
             weights = X.weights if weights is None else weights
-        self._read(X, options, "X", weights, bool(affine_hull))
+        self._fitted = Fitted.from_rows(X, options, "X", weights, bool(affine_hull))
         self.index = row_labels(X, len(self))
+
+    def depth(self, points: ArrayLike | None = None) -> Floats:
+        """The `halfspace_depth` of each point, of shape `(m,)`."""
+        return halfspace_depth(self if points is None else points, self)
+
+    def depth_bounds(self, points: ArrayLike | None = None) -> tuple[Floats, Floats]:
+        """Certain lower and upper bounds on each point's depth, as from `depth_bounds`."""
+        return depth_bounds(self if points is None else points, self)
+
+    def region(self, alpha: float | str = "robust", content: float | None = None) -> Region:
+        """The `central_region` at a level, or with a content."""
+        return central_region(self, alpha, content)
+
+    def median(self) -> Floats:
+        """The `halfspace_median`, of shape `(d,)`."""
+        return halfspace_median(self)
+
+    def max_depth(self) -> float:
+        """The greatest depth of any point, as from `max_depth`."""
+        return max_depth(self)
+
+    def illumination_depth(
+        self,
+        points: ArrayLike | None = None,
+        alpha: float | str = "robust",
+        content: float | None = None,
+    ) -> Floats:
+        """Each point's depth and relative illumination, `(m, 2)`, as from `illumination_depth`."""
+        return illumination_depth(self if points is None else points, self, alpha, content)
+
+    def rank(
+        self,
+        points: ArrayLike | None = None,
+        alpha: float | str = "robust",
+        content: float | None = None,
+        *,
+        ties: str = "ladder",
+    ) -> Ints:
+        """The `rank` of each point among the points, from 1 at the centre.
+
+        Weights shape the centre. In the ranks, each row takes one place whatever its weight.
+        """
+        if points is None:
+            return rank(self, alpha, content, ties=ties)
+        return rank(points, alpha, content, reference=self, ties=ties)
+
+    @property
+    def exact(self) -> dict[str, bool]:
+        """Whether all the "depths", the "median" and the "regions" found so far are exact.
+
+        For a part that is not yet computed, this is what the size of the sample leads us to
+        expect. The median stands for `max_depth` too, and the regions include those that broke
+        the ties of a `rank`. Each region also has its own `exact`.
+        """
+        return self._fitted.exact
+
+    @property
+    def methods(self) -> dict[str, str]:
+        """Each answer found so far, by name, with its method and the reason for it."""
+        return {name: str(method) for name, method in sorted(self._fitted.cache.methods.items())}
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.data.places), self.data.width
+        return len(self._fitted.data.places), self._fitted.data.width
 
     @property
     def columns(self) -> tuple[str, ...] | None:
-        return self.data.whitening.names
+        return self._fitted.data.whitening.names
 
     @property
     def weights(self) -> Floats | None:
-        return None if self._weights is None else self._weights.copy()
+        return None if self._fitted.weights is None else self._fitted.weights.copy()
 
     def save(self, path: FilePath, *, overwrite: bool = False) -> None:
         """Write the sample and its results so far to a file, which `load` reads.
@@ -188,20 +167,74 @@ class Sample(_Questions):
         The file holds all the rows, so share it only where you would share the table. It is
         plain arrays and JSON, with no pickle. An existing file is an error, unless `overwrite`.
         """
-        state = self.__state__() | {"index": labels_to_store(self.index)}
+        state = self.__state__() | {"index": _labels_to_store(self.index)}
         write_archive(path, "Sample", state, overwrite)
 
     def __len__(self) -> int:
         return self.shape[0]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.asarray(self.data.rows.values, dtype)
+        return np.asarray(self.__rows__().values, dtype)
+
+    def __rows__(self) -> Rows:
+        return self._fitted.data.rows
+
+    def __state__(self) -> State:
+        index = None if isinstance(self.index, range) else self.index
+        return self._fitted.__state__() | {"index": index}
+
+    def __restore__(self, record: Record) -> None:
+        self._fitted = restored(Fitted, record)
+        self.index = range(len(self))
+        if record.has("index"):
+            index: Any = record.array("index", "iU", len(self))
+            self.index = index if record.trusted else index.tolist()
 
     def __repr__(self) -> str:
-        return as_text(self.data, self.exact)
+        facts = [f"n={self.shape[0]}", f"d={self.shape[1]}"]
+        if self._fitted.data.weighted:
+            facts.append("weighted=True")
+        facts += [f"{part}={_METHODS[exact]!r}" for part, exact in self.exact.items()]
+        return f"Sample({', '.join(facts)})"
 
     def _repr_html_(self) -> str:
-        return as_html(self.data, self._answers, self.exact)
+        return _as_html(self._fitted)
+
+# %% ../../nbs/09_sample.ipynb #25197001
+_METHODS = {True: "exact", False: "approximate"}
+
+
+def _as_html(sample: Fitted) -> str:
+    """A table that says what is exact, and what is computed. It computes nothing."""
+    data, cache, exact = sample.data, sample.cache, sample.exact
+    rows, names = (
+        f"{len(data.places):,}, of which {len(data.listed):,} differ",
+        data.whitening.names,
+    )
+    facts = {
+        "rows": f"{rows}, with weights" if data.weighted else rows,
+        "columns": ", ".join(names) if names else str(data.width),
+        "the rows satisfy": "; ".join(data.whitening.describe_hull()),
+    }
+    done = dict.fromkeys(exact, "not yet computed")
+    if (cache.counts >= 0).all():
+        done["depths"] = "computed"
+    if MEDIAN in cache.central:
+        done["median"] = "computed"
+    if levels := {
+        k for (k, _), built in cache.regions.items() if not isinstance(built.region, str)
+    }:
+        done["regions"] = "computed at α = " + ", ".join(
+            f"{k / data.n:.3g}" for k in sorted(levels)
+        )
+    facts |= {part: f"{_METHODS[value]}, {done[part]}" for part, value in exact.items()}
+    left = "style='text-align: left'"
+    lines = (
+        f"<tr><th {left}>{key}</th><td {left}>{html.escape(text)}</td></tr>"
+        for key, text in facts.items()
+        if text
+    )
+    return f"<table><tr><th colspan='2' {left}>Sample</th></tr>{''.join(lines)}</table>"
 
 # %% ../../nbs/09_sample.ipynb #a890b3f4
 def load(path: FilePath, *, max_bytes: int = 2**31) -> Any:
@@ -230,3 +263,11 @@ def load(path: FilePath, *, max_bytes: int = 2**31) -> Any:
     array([3.])
     """
     return read_archive(path, max_bytes)
+
+# %% ../../nbs/09_sample.ipynb #bea8beaf
+def _labels_to_store(index: Sequence[Any]) -> NDArray[Any] | None:
+    """Whole numbers stay so, and other labels become text. Positions need no storing."""
+    labels = np.asarray(index)
+    if labels.dtype.kind != "i":
+        return np.array([str(label) for label in index])
+    return None if np.array_equal(labels, np.arange(len(labels))) else labels.astype(np.int64)

@@ -5,16 +5,16 @@
 # %% auto #0
 __all__ = ['scatter_depth', 'scatter_median']
 
-# %% ../../nbs/12_scatter.ipynb #ba2ba1fc
+# %% ../../nbs/12_scatter.ipynb #02495fb3
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Floats, as_rows
+from .._checks import Floats, as_rows, column_order
 from .._messages import ApproximationWarning, PrecisionWarning, warn
-from ._fitted import Fitted
+from ._fitted import Fitted, fit_sample
 from ._options import SEED, Options, Seed
 from ._planner import announce_scatter, scatter_is_exact
 from ._scatter_search import centred_axes, scatter_of, worst
@@ -27,7 +27,7 @@ def _start(
     X: ArrayLike, center: ArrayLike | None, affine_hull: bool, options: Options
 ) -> tuple[Fitted, Floats]:
     """The sample and the centre."""
-    sample = options.sample(X, affine_hull=affine_hull, refuse_weights="scatter depth")
+    sample = fit_sample(X, options, affine_hull=affine_hull, refuse_weights="scatter depth")
     announce_scatter(sample.planner)
     if center is None:
         return sample, sample.median()
@@ -36,7 +36,7 @@ def _start(
         raise ValueError(f"center must be one point, not {len(given)}")
     return sample, given[0]
 
-# %% ../../nbs/12_scatter.ipynb #6dec6b80
+# %% ../../nbs/12_scatter.ipynb #604a084c
 def _warn_if_blurred(matrix: Floats, spacing: float, whitening: Whitening) -> None:
     """A matrix holds squares, so it has half the digits of the rows: bound that loss, and warn.
 
@@ -57,10 +57,8 @@ def _whitened_by(S: Any, whitening: Whitening) -> Whitening:
     if rows.values.shape != (d, d):
         raise ValueError(f"S must have shape ({d}, {d}), not {np.shape(S)}")
     matrix, spacing = rows.values, float(rows.spacing.max())
-    if rows.names and whitening.names and rows.names != whitening.names:
-        if sorted(rows.names) != sorted(whitening.names):
-            raise ValueError(f"S has columns {list(rows.names)}, but X has {list(whitening.names)}")
-        order = [rows.names.index(name) for name in whitening.names]
+    if rows.names:
+        order = column_order(rows.names, whitening.names)
         matrix = matrix[np.ix_(order, order)]
     spread = np.sqrt(np.abs(np.diag(matrix)))
     room = np.sqrt(spacing) * np.outer(spread, spread)

@@ -12,8 +12,7 @@ import numpy as np
 
 from .._checks import Bools, Floats
 from .._messages import TooLargeError
-from ._carve import Placed, carve, rounded
-from ._polygon import lamps, polygon
+from ._carve import Placed, carve, lamps, polygon, rounded
 from illumination.geometry._polyhedron import (
     ATTEMPTS,
     Polyhedron,

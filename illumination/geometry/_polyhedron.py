@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['ATTEMPTS', 'Polyhedron', 'corners', 'polyhedron_of_graph', 'Unmeasurable', 'unmeasurable', 'polyhedron_around',
-           'polyhedron_of_points', 'polyhedron_of_halfspaces']
+           'polyhedron_of_points', 'polyhedron_of_halfspaces', 'read_frame', 'read_facets', 'read_polyhedron']
 
-# %% ../../nbs/hood/geometry/polyhedron.ipynb #e9cc8edc
+# %% ../../nbs/hood/geometry/polyhedron.ipynb #63d87665
 import math
 from typing import NamedTuple
 
@@ -17,9 +17,10 @@ from .._budget import Budget
 from .._checks import Bools, Floats, Ints
 from .._compile import Pointer, kernel_in_place, kernel_inline, pointer, short_loop
 from .._messages import TooLargeError
+from .._state import Record
 from ._clip import GONE, Graph, cut_all, simplex, simplex_normals
 from ._walk import largest_ball
-from ._whitening import Whitening, lengths, rounder
+from ._whitening import Whitening, lengths, read_whitening, rounder
 
 # %% ../../nbs/hood/geometry/polyhedron.ipynb #4ab12def
 class Polyhedron(NamedTuple):
@@ -349,10 +350,10 @@ def polyhedron_of_halfspaces(A: Floats, b: Floats) -> tuple[Whitening, Polyhedro
         if np.linalg.matrix_rank(duals / np.abs(duals).max(axis=0)) < A.shape[1]:
             raise ValueError("the halfspaces leave the body unbounded")
         matrix = rounder(duals) / math.sqrt(len(A))
-        pull = (duals @ matrix).sum(axis=0)
-        if np.linalg.norm(pull) < 0.5:
+        gradient = (duals @ matrix).sum(axis=0)
+        if np.linalg.norm(gradient) < 0.5:
             break
-        step = -matrix @ pull
+        step = -matrix @ gradient
         centre = centre + step * min(1.0, 0.5 / max((duals @ step).max(), 1e-300))
     else:
         raise ValueError("the halfspaces leave the body unbounded")
@@ -360,3 +361,35 @@ def polyhedron_of_halfspaces(A: Floats, b: Floats) -> tuple[Whitening, Polyhedro
     whitening = Whitening.plain(centre, np.linalg.inv(matrix).T)
     rounding = 1e-15 * (np.abs(duals) @ np.abs(centre)).max()
     return whitening, polyhedron_around(duals @ matrix, 1e-10 + rounding)
+
+# %% ../../nbs/hood/geometry/polyhedron.ipynb #3c6284b7
+def read_frame(record: Record) -> tuple[Whitening, Floats, float]:
+    """A body's whitening, centre and tolerance."""
+    whitening = read_whitening(record)
+    centre = record.array("centre", "f", "dimension")
+    return whitening, centre, record.number("tolerance", float, 0)
+
+
+def read_facets(record: Record, volumes: str) -> tuple[Floats, Floats]:
+    """The normals, and the field that holds each facet's part of the volume."""
+    normals = record.array("normals", "f", "facets", "dimension")
+    parts = record.array(volumes, "f", "facets")
+    record.require(
+        len(normals) > normals.shape[1] > 0 and parts.min() >= 0 and parts.sum() > 0,
+        "a body has no volume",
+    )
+    record.require(normals.any(axis=1).all(), "a normal is zero")
+    record.require(volumes != "shares" or abs(parts.sum() - 1) < 1e-6, "shares do not sum to 1")
+    return normals, parts
+
+
+def read_polyhedron(record: Record) -> Polyhedron:
+    normals, cones = read_facets(record, "cones")
+    corners = record.array("corners", "f", "corners", "dimension")
+    centroid = record.array("centroid", "f", "dimension")
+    if not record.trusted:
+        gap, area = np.abs(cones @ normals).max(), (cones @ np.abs(normals)).max()
+        record.require(gap < 0.01 * area, "the facets enclose no body")
+        record.require(len(corners) > len(centroid), "a body has too few corners")
+        record.require((normals @ centroid < 1.001).all(), "a centroid is outside its body")
+    return Polyhedron(normals, cones, corners, centroid)

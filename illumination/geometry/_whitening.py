@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['NOISE', 'median', 'lengths', 'rounder', 'Local', 'Whitening', 'fit_whitening', 'nearer_origins', 'blurred_rows',
-           'has_wild_values']
+           'has_extreme_values', 'whitening_state', 'read_whitening']
 
-# %% ../../nbs/hood/geometry/whitening.ipynb #d22ace14
+# %% ../../nbs/hood/geometry/whitening.ipynb #ebb67144
 import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -23,6 +23,7 @@ from illumination._compile import (
     short_loop,
 )
 from .._messages import FlatDataError, error
+from .._state import Record, State
 
 # %% ../../nbs/hood/geometry/whitening.ipynb #34af0581
 _EPS = float(np.finfo(np.float64).eps)
@@ -230,7 +231,7 @@ class Local(NamedTuple):
     slack: Floats  # (m,): how far rounding may have moved each
     off: Bools  # (m,): outside the rows' affine hull
 
-# %% ../../nbs/hood/geometry/whitening.ipynb #16771389
+# %% ../../nbs/hood/geometry/whitening.ipynb #f43e62d1
 @dataclass(frozen=True)
 class Whitening:
     """Coordinates in the affine hull of some rows, in which those rows are round."""
@@ -309,7 +310,9 @@ class Whitening:
         """Which rows hold only numbers that we read as written, with no rounding of their own."""
         digits = np.minimum(self.digits, _most_digits(rows.spacing))
         columns = zip(rows.values.T, digits, rows.spacing, strict=True)
-        return np.asarray(np.all([_written(*column) for column in columns], axis=0))
+        written = np.array([_written(*column) for column in columns])
+        huge = (np.abs(rows.values) * rows.spacing >= 0.5) & (digits > 0)  # a code, such as 1e30
+        return np.asarray((written.T | huge).all(axis=1))
 
     def describe_hull(self) -> tuple[str, ...]:
         """The equations of the affine hull, as text."""
@@ -464,7 +467,7 @@ def blurred_rows(whitening: Whitening, rows: Rows, columns: Floats) -> int:
     return count if count > len(rows) / 1000 else 0
 
 # %% ../../nbs/hood/geometry/whitening.ipynb #dd2a7b41
-def has_wild_values(values: Floats) -> bool:
+def has_extreme_values(values: Floats) -> bool:
     """Whether gaps in the columns leave fewer than five of our 13 digits to spare."""
     lost = [0.0]
     for column in values.T:
@@ -472,3 +475,43 @@ def has_wild_values(values: Floats) -> bool:
             usual_range = 10 * len(steps) * float(steps[len(steps) // 10])
             lost.append(max(math.log10(steps[-1]) - math.log10(usual_range), 0.0))
     return sum(lost) + max(lost) > 8
+
+# %% ../../nbs/hood/geometry/whitening.ipynb #4bd7d7cb
+_SHAPES: dict[str, tuple[int | str, ...]] = {
+    "origin": (2, "d"),
+    "matrix": ("d", "dimension"),
+    "basis": ("dimension", "d"),
+    "digits": ("d",),
+    "spacing": ("d",),
+    "typical": ("d",),
+    "noise": ("d",),
+    "equations": ("equations", "d"),
+}
+
+
+def whitening_state(whitening: Whitening) -> State:
+    return {name: getattr(whitening, name) for name in [*_SHAPES, "names"]}
+
+
+def read_whitening(record: Record) -> Whitening:
+    """The part of `record` that is called "whitening". Its sizes become those of `record`."""
+    part = record.part("whitening")
+    arrays = {
+        k: part.array(k, "i" if k == "digits" else "f", *shape) for k, shape in _SHAPES.items()
+    }
+    names = part.value("names", list, None)
+    whitening = Whitening(**arrays, names=tuple(names) if names else None)
+    if not part.trusted:
+        d, dimension = whitening.matrix.shape
+        with np.errstate(all="ignore"):
+            round_trip = np.abs(whitening.basis @ whitening.matrix - np.eye(dimension))
+        part.require(dimension + len(whitening.equations) == d > 0, "the dimensions disagree")
+        part.require((round_trip < 0.5).all(), "the basis does not undo the matrix")
+        part.require(whitening.equations.any(axis=1).all(), "an equation is zero")
+        part.require((whitening.noise > 0).all(), "a precision is not positive")
+        part.require(((whitening.spacing > 0) & (whitening.spacing < 1)).all(), "spacing is wrong")
+        part.require(((whitening.digits >= 0) & (whitening.digits < 18)).all(), "digits are wrong")
+        part.require((whitening.typical >= 0).all(), "a size is negative")
+        part.require(names is None or list(map(type, names)) == [str] * d, "the names do not fit")
+    record.sizes |= part.sizes
+    return whitening

@@ -58,9 +58,29 @@ def _cholesky(scatter: Rows) -> Floats:
         )
     return scale[:, None] * np.linalg.cholesky(correlation)
 
-# %% ../../nbs/01_ellipsoids.ipynb #d4c59956
-class EllipsoidBody(Stored):
-    """The convex body |L⁻¹ (x − μ)| ≤ 1."""
+# %% ../../nbs/01_ellipsoids.ipynb #a20a6761
+class Ellipsoid(Stored):
+    """The points within Mahalanobis distance 1 of a centre. It never changes.
+
+    It has the methods of `Polytope`, but no vertices, facets or halfspaces. They take `points` of
+    shape `(m, d)`, or one point, and return shape `(m,)`. All of them use closed forms.
+
+    Parameters
+    ----------
+    center : array_like of shape (d,)
+    scatter : array_like of shape (d, d)
+        Symmetric and positive definite. Its eigenvalues are the squares of the semi-axes.
+
+    References
+    ----------
+    Nagy and Dvořák, "Illumination depth", Lemma 1.
+
+    Examples
+    --------
+    >>> ball = Ellipsoid([0, 0, 0], np.eye(3))
+    >>> ball.relative_illumination([[0, 0, 0], [2, 0, 0]])
+    array([1.   , 1.125])
+    """
 
     __covered__ = ("_center", "_scatter", "_names", "_factor", "_inverse", "_log_volume")
 
@@ -163,43 +183,6 @@ class EllipsoidBody(Stored):
         units = self._rows(directions).values
         return units @ self._center + lengths(units @ self._factor)
 
-    def _rows(self, points: ArrayLike | Rows) -> Rows:
-        return as_points(points, self.dimension, self._names)
-
-    def _distance(self, points: ArrayLike | Rows, radius: float) -> Floats:
-        """The Mahalanobis distance of each point beyond `radius`, and `radius` for the others."""
-        values = self._rows(points).values
-        with np.errstate(over="ignore", invalid="ignore"):
-            distance = _mahalanobis(values, self._center, self._inverse)
-        distance[np.isnan(distance)] = np.inf
-        size = np.abs(self._center) + 4 * radius * np.sqrt(self._scatter.diagonal())
-        rounding = _EPS * (np.abs(self._inverse) @ size).sum()
-        return np.where(distance > radius + rounding, distance, radius)
-
-# %% ../../nbs/01_ellipsoids.ipynb #71c6c1a2
-class Ellipsoid(EllipsoidBody):
-    """The points within Mahalanobis distance 1 of a centre. It never changes.
-
-    It has the methods of `Polytope`, but no vertices, facets or halfspaces. They take `points` of
-    shape `(m, d)`, or one point, and return shape `(m,)`. All of them use closed forms.
-
-    Parameters
-    ----------
-    center : array_like of shape (d,)
-    scatter : array_like of shape (d, d)
-        Symmetric and positive definite. Its eigenvalues are the squares of the semi-axes.
-
-    References
-    ----------
-    Nagy and Dvořák, "Illumination depth", Lemma 1.
-
-    Examples
-    --------
-    >>> ball = Ellipsoid([0, 0, 0], np.eye(3))
-    >>> ball.relative_illumination([[0, 0, 0], [2, 0, 0]])
-    array([1.   , 1.125])
-    """
-
     def illumination_body(self, volume: float) -> "Ellipsoid":
         """The points that add at most `volume` to the ellipsoid: a larger copy of it."""
         return self._scaled(self._reach(volume))
@@ -246,6 +229,19 @@ class Ellipsoid(EllipsoidBody):
 
     def __repr__(self) -> str:
         return f"Ellipsoid(center={self._center.tolist()}, scatter={self._scatter.tolist()})"
+
+    def _rows(self, points: ArrayLike | Rows) -> Rows:
+        return as_points(points, self.dimension, self._names)
+
+    def _distance(self, points: ArrayLike | Rows, radius: float) -> Floats:
+        """The Mahalanobis distance of each point beyond `radius`, and `radius` for the others."""
+        values = self._rows(points).values
+        with np.errstate(over="ignore", invalid="ignore"):
+            distance = _mahalanobis(values, self._center, self._inverse)
+        distance[np.isnan(distance)] = np.inf
+        size = np.abs(self._center) + 4 * radius * np.sqrt(self._scatter.diagonal())
+        rounding = _EPS * (np.abs(self._inverse) @ size).sum()
+        return np.where(distance > radius + rounding, distance, radius)
 
     def _reach(self, volume: float) -> float:
         return float(g_excess_inverse(as_share(volume, self._log_volume), self.dimension))

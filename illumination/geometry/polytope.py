@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Polytope']
 
-# %% ../../nbs/03_polytopes.ipynb #e3ef9af6
+# %% ../../nbs/03_polytopes.ipynb #19c9147d
 from functools import partial
 
 import numpy as np
@@ -33,9 +33,11 @@ from illumination.geometry._polyhedron import (
     Polyhedron,
     polyhedron_of_halfspaces,
     polyhedron_of_points,
+    read_facets,
+    read_frame,
+    read_polyhedron,
 )
-from ._stored import read_facets, read_frame, read_polyhedron, whitening_state
-from ._whitening import Whitening, fit_whitening, lengths
+from ._whitening import Whitening, fit_whitening, lengths, whitening_state
 
 # %% ../../nbs/03_polytopes.ipynb #e400be67
 @kernel

@@ -14,7 +14,7 @@ from ..._checks import Bools, Floats, Ints, Rows
 from .._dataset import Dataset, WhitenedSample
 from ._engine import DIRECTIONS, Approximate
 from ..exact._counts import exact_counts
-from ..exact._wild import lower_counts
+from ..exact._extreme import lower_counts
 from ...geometry._whitening import lengths
 
 # %% ../../../nbs/hood/depth/approximate/bounds.ipynb #89d0ef65
@@ -22,14 +22,14 @@ def _simplices(whitened: WhitenedSample, point: Floats, own: float, upper: int) 
     """The number of disjoint simplices around the point that a greedy search finds."""
     from scipy.optimize import nnls
 
-    arrows, left = whitened.columns.T - point, whitened.weights.copy()
-    length, slack, d = lengths(arrows), whitened.slack + own, len(point)
+    vectors, left = whitened.columns.T - point, whitened.weights.copy()
+    length, slack, d = lengths(vectors), whitened.slack + own, len(point)
     found = int(left[length <= slack].sum())
     queue = np.random.default_rng(0).permutation(np.flatnonzero(length > slack))
     size, goal = 4 * d * int(left.sum()) // max(upper, 1), np.eye(d + 1)[d]
     while found < upper and len(queue):
         pool = queue[:size]
-        units = np.vstack([arrows[pool].T / length[pool], np.ones(len(pool))])
+        units = np.vstack([vectors[pool].T / length[pool], np.ones(len(pool))])
         try:
             shares, miss = nnls(units, goal, maxiter=100 * d)
         except RuntimeError:
@@ -79,7 +79,7 @@ def _lower(whitened: WhitenedSample, points: Floats, slack: Floats, uppers: Ints
 def widened(data: Dataset, rows: Rows, lower: Ints, proved: Bools) -> Ints:
     """Lower bounds that still hold if digits have run out. Some counts were `proved` exact."""
     unsure = np.full(len(rows), bool(data.blurred) or data.whitened.rounding > 1e-4)
-    if data.wild:  # these were checked in whole numbers
+    if data.extreme:  # these were checked in whole numbers
         unsure = ~(proved & data.whitening.is_written(rows))
     lower = lower.copy()
     if unsure.any():

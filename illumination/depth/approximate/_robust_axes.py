@@ -43,7 +43,7 @@ def _outlyingness(rows: Floats, rng: np.random.Generator) -> Floats:
             heights = climbers @ rows.T
             if power == 2:
                 climbers = _units(heights * heights @ rows / n)
-            else:  # less the pull that normal data would have
+            else:  # less the bias that normal data would have
                 climbers = _units(heights * heights * heights @ rows / n - 3 * climbers)
         directions.append(climbers)
     heights = np.vstack(directions) @ rows.T

@@ -12,8 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._checks import Floats, Ints
-from ..._compile import Pointer, kernel_inline, pointer, short_loop
-from ._lanes import LANES, ONE, lowest_bit
+from illumination._compile import (
+    LANES,
+    ONE,
+    Pointer,
+    kernel_inline,
+    lowest_bit,
+    pointer,
+    short_loop,
+)
 
 # %% ../../../nbs/hood/depth/exact/band.ipynb #948bfcc2
 class Band(NamedTuple):

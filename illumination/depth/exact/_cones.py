@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['WAITING', 'ROOTS', 'BEST', 'ROWS', 'ALWAYS', 'WORK', 'PAUSE', 'PAUSED', 'PROVED', 'GAVE_UP', 'Workspace',
-           'new_workspace', 'resumed', 'with_pointers', 'propose', 'weigh_rows', 'start', 'search']
+           'new_workspace', 'resumed', 'with_pointers', 'propose', 'weigh_rows', 'start', 'search', 'Counts', 'Queries',
+           'Searcher']
 
 # %% ../../../nbs/hood/depth/exact/cones.ipynb #a31b4377
 import math
@@ -13,16 +14,29 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._budget import UNLIMITED, WORK_PER_SECOND
-from ..._compile import Pointer, aligned, kernel_inline, pointer, short_loop
+from ..._checks import Bools, Floats, Ints
+from illumination._compile import (
+    LANES,
+    ONE,
+    Pointer,
+    aligned,
+    blend,
+    kernel_in_place,
+    kernel_inline,
+    lowest_bit,
+    pointer,
+    popcount,
+    short_loop,
+)
 from ..._messages import TooLargeError, error
-from ._lanes import LANES, ONE, blend, lowest_bit, popcount
+from ._band import Band, band_work, narrowed, opened, room_for
 
 # %% ../../../nbs/hood/depth/exact/cones.ipynb #4da74f1f
 class Workspace(NamedTuple):
     """One thread's memory. A column or a set of weights is named by its first word."""
 
     d: int
-    stride: int  # words between two coordinates of the arrows
+    stride: int  # words between two coordinates of the vectors
     places: int  # the most binary digits in a weight
     levels: int  # about how many splits deep there is room to go
     values: Pointer  # (words, LANES)
@@ -106,7 +120,7 @@ def _weigh(space: Workspace, word: int, mask: int) -> int:
 
 @kernel_inline
 def _project(space: Workspace, direction: Pointer, word: int, out: int) -> tuple[int, int]:
-    """Put at `out` the values of a direction on one word of arrows, and return their masks."""
+    """Put at `out` the values of a direction on one word of vectors, and return their masks."""
     masks = blend(space.values, out, direction[0], word, direction[1], space.stride + word)
     for t in range(2, space.d):
         masks = blend(space.values, out, 1.0, out, direction[t], t * space.stride + word)
@@ -463,3 +477,191 @@ def search(space: Workspace, rays: int, pairs: int, enough: int, limit: int) -> 
             _propose_inside(space, cone, edge, pull)
     state[WAITING] = state[ROOTS] = 0
     return outcome
+
+# %% ../../../nbs/hood/depth/exact/cones.ipynb #b7780067
+@kernel_inline
+def _band_of_cone(rows: Band, room: Band, point: Pointer, rays: Pointer, plane: Pointer) -> Band:
+    d, turn, shift = rows.d, 0.0, 0.0
+    plane[d] = 0.0
+    for t in range(d):
+        plane[t] = 0.0
+        for j in range(d):
+            short_loop()
+            plane[t] += rays[j * d + t] / d
+        plane[d] += plane[t] * point[t]
+    for j in range(d):
+        square = along = 0.0
+        for t in range(d):
+            short_loop()
+            step = rays[j * d + t] - plane[t]
+            square, along = square + step * step, along + step * point[t]
+        turn, shift = square if square > turn else turn, abs(along) if abs(along) > shift else shift
+    return narrowed(rows, room, plane, math.sqrt(turn), shift)
+
+
+@kernel_inline
+def _look_from(space: Workspace, rows: Band, point: Pointer, own: float) -> None:
+    """Fill in the vectors from a point, whose `own` slack adds to that of each row."""
+    d, n = rows.d, rows.size
+    scale, slack = (
+        pointer(space.values, d * space.stride * LANES),
+        pointer(rows.table, d * rows.stride),
+    )
+    for i in range(n):
+        scale[i] = 1 / (slack[i] + own)
+    for i in range(n):
+        space.weights[i] = rows.weights[i]
+    for t in range(d):
+        vectors, part = pointer(space.values, t * space.stride * LANES), point[t]
+        for i in range(n):
+            vectors[i] = (rows.table[t * rows.stride + i] - part) * scale[i]
+    space.state[ROWS], space.state[ALWAYS] = n, rows.above
+    space.state[WORK] += 200 + n * (d + 3) // 5
+
+# %% ../../../nbs/hood/depth/exact/cones.ipynb #100b0e8c
+@kernel_inline
+def _side(first: Pointer, second: Pointer, end: int, step: int) -> int:
+    """1 or −1 if two vectors point the same or opposite ways, up to rounding; else 0."""
+    product = first_square = second_square = gap = 0.0
+    for t in range(0, end, step):
+        short_loop()
+        product += first[t] * second[t]
+        first_square += first[t] * first[t]
+        second_square += second[t] * second[t]
+    if first_square < second_square:
+        first, second, first_square = second, first, second_square
+    for t in range(0, end, step):
+        short_loop()
+        miss = second[t] - product / first_square * first[t]
+        gap += miss * miss
+    return 0 if not gap <= 1.0 else 1 if product > 0 else -1
+
+
+@kernel_inline
+def _merge_lines(space: Workspace, table: Pointer, slots: int) -> None:
+    vectors, weights, step, kept = space.values, space.weights, space.stride * LANES, 0
+    end = space.d * step
+    space.state[WORK] += space.state[ROWS] * (6 + space.d)
+    for slot in range(slots):
+        table[slot] = -1
+    for i in range(space.state[ROWS]):
+        x = y = square = 0.0
+        for t in range(0, end, step):
+            short_loop()
+            vectors[t + kept] = part = vectors[t + i]
+            x, y, square = 0.7548776662 * x + part, part - 0.5698402910 * y, square + part * part
+        weights[kept] = weight = weights[i]
+        if square <= 1.0:  # the query itself
+            space.state[ALWAYS] += weight
+            continue
+        slot = int(1e7 * abs(x) / (abs(x) + abs(y) + 1e-300)) & (slots - 1)
+        other, side = table[slot], 0
+        if other >= 0 and square > 1e8:  # a shorter vector has no clear direction
+            side = _side(pointer(vectors, other), pointer(vectors, kept), end, step)
+        if side == 0:
+            table[slot], kept = kept if square > 1e8 else other, kept + 1
+            continue
+        if side < 0:
+            space.state[ALWAYS] += weight if weight < weights[other] else weights[other]
+        weights[other] += side * weight
+        if weights[other] < 0:
+            weights[other] *= -1
+            for t in range(0, end, step):
+                short_loop()
+                vectors[t + other] *= -1
+    rows = 0
+    for i in range(kept):
+        weights[rows] = weights[i]
+        for t in range(0, end, step):
+            short_loop()
+            vectors[t + rows] = vectors[t + i]
+        rows += weights[i] > 0
+    space.state[ROWS] = rows
+
+# %% ../../../nbs/hood/depth/exact/cones.ipynb #e8c6e116
+class Counts(NamedTuple):
+    """What the search found for each point."""
+
+    counts: Ints  # an upper bound, where it is not proved
+    directions: Floats  # so many rows lie at or above the point along these
+    proved: Bools
+    work: Ints
+
+
+class Queries(NamedTuple):
+    """Points to search from, and in which directions."""
+
+    points: Floats  # (m, d)
+    slack: Floats  # (m,)
+    rays: Floats  # (1, rays, d) for all points alike, or (m, d, d)
+    pairs: int  # of opposite rays
+    enough: int  # a count at which to stop
+    limit: int  # the work at which to give up on a point
+
+
+@kernel_in_place
+def _search_from(
+    done: int,
+    workspace: Workspace,
+    sample: Band,
+    spare: Band,
+    table: Ints,
+    queries: Queries,
+    out: Counts,
+) -> int:
+    """Go on from query `done`, and return how many are finished when the search pauses."""
+    space, rows, room = with_pointers(workspace), opened(sample), opened(spare)
+    state, d, count = space.state, space.d, queries.rays.shape[1]
+    for query in range(done, len(queries.slack)):
+        direction = pointer(out.directions, query * d)
+        if state[WAITING] == 0:
+            if state[WORK] >= state[PAUSE]:
+                return query
+            state[PAUSE], state[WORK] = state[PAUSE] - state[WORK], 0
+            point, band = pointer(queries.points, query * d), rows
+            rays = pointer(queries.rays, query * d * d if count == d else 0)
+            if count == d and len(sample.boxes):
+                band = _band_of_cone(rows, room, point, rays, pointer(space.found, 2 * d + 2))
+                state[WORK] += band_work(band)
+            _look_from(space, band, point, queries.slack[query])
+            if count > d > 3:  # in fewer dimensions, the search costs less than the merging
+                _merge_lines(space, pointer(table, 0), len(table))
+            weigh_rows(space)
+            state[BEST] = out.counts[query]
+            for t in range(d):
+                short_loop()
+                space.found[d + 1 + t] = direction[t]
+            propose(space, d * space.stride)
+            if state[BEST] > queries.enough and state[BEST] > state[ALWAYS]:
+                start(space, rays, count, queries.pairs)
+        outcome = search(space, count, queries.pairs, queries.enough, queries.limit)
+        if outcome == PAUSED:
+            return query
+        for t in range(d if state[BEST] < out.counts[query] else 0):
+            short_loop()
+            direction[t] = space.found[t]
+        out.counts[query], out.work[query] = state[BEST], state[WORK]
+        out.proved[query] = outcome == PROVED
+    return len(queries.slack)
+
+
+class Searcher:
+    """One thread's search among these rows."""
+
+    def __init__(self, rows: Band) -> None:
+        self.rows, self.room = rows, room_for(rows)
+        self.space = new_workspace(rows.size, rows.d, int(rows.weights.sum()))
+        self.table = np.empty(4 << rows.size.bit_length() if rows.d > 3 else 0, np.int64)
+
+    def search(self, queries: Queries, ceilings: Ints, guesses: Floats, most: int) -> Counts:
+        """Lower the `ceilings`, trying the `guesses` first. Both are overwritten.
+
+        It may leave points out once their work together is over `most`.
+        """
+        m, done, spent = len(ceilings), 0, 0
+        out = Counts(ceilings, guesses, np.zeros(m, bool), np.zeros(m, np.int64))
+        while done < m and spent <= most:
+            self.space, first = resumed(self.space), done
+            done = _search_from(done, self.space, self.rows, self.room, self.table, queries, out)
+            spent += int(out.work[first:done].sum())
+        return out

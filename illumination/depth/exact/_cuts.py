@@ -20,8 +20,8 @@ from ..._messages import error
 from ..._workers import Workers
 from .._dataset import Dataset, WhitenedSample
 from ._band import Band, all_rows, boxed
+from ._cones import Queries, Searcher
 from ._listing import is_listable, listed_planes
-from ._queries import Queries, Searcher
 from ._tilt import true_facets
 from illumination.geometry._clip import (
     EMPTY,

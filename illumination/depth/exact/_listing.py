@@ -13,15 +13,19 @@ import numpy as np
 from ..._budget import Budget
 from ..._checks import Floats, Ints
 from illumination._compile import (
+    LANES,
+    ONE,
     Pointer,
     aligned,
+    blend,
     kernel_in_place,
     kernel_inline,
+    lowest_bit,
     pointer,
+    popcount,
     short_loop,
 )
 from ._band import Band
-from ._lanes import LANES, ONE, blend, lowest_bit, popcount
 from ._tilt import true_facets
 
 # %% ../../../nbs/hood/depth/exact/listing.ipynb #3b4c96cd

@@ -1,0 +1,1 @@
+"""The experiments of the paper. nbs/hood/experiments.ipynb explains them."""

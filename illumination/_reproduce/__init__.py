@@ -1,1 +1,0 @@
-"""The experiments of the paper. `python -m illumination._reproduce` runs them."""
