@@ -55,6 +55,7 @@ website:
           - 19_compare.ipynb
           - 20_explore.ipynb
           - 21_prediction.ipynb
+          - 22_groups.ipynb
           - 23_files.ipynb
       - section: Reference
         contents:
@@ -89,16 +90,10 @@ website:
               - hood/geometry/facets.ipynb
               - hood/geometry/local.ipynb
               - hood/geometry/nested.ipynb
-              - hood/geometry/least.ipynb
               - hood/geometry/core.ipynb
-              - hood/geometry/stored.ipynb
-              - hood/geometry/polygon.ipynb
               - hood/geometry/carve.ipynb
               - hood/geometry/illuminated.ipynb
-              - hood/geometry/unlisted.ipynb
-              - hood/geometry/caps.ipynb
               - hood/geometry/floating.ipynb
-              - hood/geometry/farthest.ipynb
               - hood/geometry/overhang.ipynb
           - section: Exact depth
             contents:
@@ -108,20 +103,12 @@ website:
               - hood/depth/options.ipynb
               - hood/depth/fitted.ipynb
               - hood/depth/planner.ipynb
-              - hood/depth/answers.ipynb
               - hood/depth/group.ipynb
-              - hood/depth/advice.ipynb
-              - hood/depth/summary.ipynb
-              - hood/depth/exact/lanes.ipynb
               - hood/depth/exact/cones.ipynb
               - hood/depth/exact/band.ipynb
-              - hood/depth/exact/queries.ipynb
-              - hood/depth/exact/ties.ipynb
               - hood/depth/exact/counts.ipynb
-              - hood/depth/exact/shallow.ipynb
               - hood/depth/exact/listing.ipynb
-              - hood/depth/exact/wild.ipynb
-              - hood/depth/exact/integers.ipynb
+              - hood/depth/exact/extreme.ipynb
               - hood/depth/exact/tilt.ipynb
               - hood/depth/exact/cuts.ipynb
               - hood/depth/exact/levels.ipynb
@@ -129,58 +116,60 @@ website:
               - hood/depth/engine.ipynb
               - hood/depth/exact/engine.ipynb
               - hood/depth/cost.ipynb
-              - hood/depth/order.ipynb
           - section: Approximate depth
             contents:
               - hood/depth/approximate/robust_axes.ipynb
               - hood/depth/approximate/quantiles.ipynb
               - hood/depth/descent.ipynb
-              - hood/depth/approximate/billiards.ipynb
               - hood/depth/approximate/bounds.ipynb
               - hood/depth/approximate/engine.ipynb
           - section: Models
             contents:
-              - hood/models/base.ipynb
-              - hood/models/saved.ipynb
               - hood/depth/scatter_search.ipynb
-              - hood/models/marginals.ipynb
-              - hood/models/calibration.ipynb
-              - hood/models/folds.ipynb
-              - hood/models/cutoff.ipynb
-              - hood/models/logs.ipynb
-              - hood/models/recipe.ipynb
+              - hood/models/estimator.ipynb
+              - hood/models/groups.ipynb
+              - hood/models/elliptical/marginals.ipynb
+              - hood/models/elliptical/laws.ipynb
+              - hood/models/extreme/tails.ipynb
+              - hood/models/extreme/region.ipynb
+              - hood/models/extreme/diagnostics.ipynb
               - hood/models/cells.ipynb
-              - hood/models/trend.ipynb
-              - hood/models/chain.ipynb
-              - hood/models/fitting.ipynb
-              - hood/models/gaps.ipynb
-              - hood/models/doubts.ipynb
-              - hood/models/volume.ipynb
-              - hood/models/reference_state.ipynb
+              - hood/models/transform.ipynb
+              - hood/models/covariates.ipynb
+              - hood/models/conformity.ipynb
+              - hood/models/privacy.ipynb
               - hood/models/intervals.ipynb
-              - hood/models/causes.ipynb
+              - hood/models/counterfactual.ipynb
               - hood/models/explanation.ipynb
               - hood/models/sentences.ipynb
+              - hood/models/tables.ipynb
+              - hood/models/alike.ipynb
+              - hood/models/report.ipynb
+              - hood/models/page.ipynb
               - hood/models/explains.ipynb
-              - hood/models/flagged.ipynb
-              - hood/models/laws.ipynb
-              - hood/models/tails.ipynb
-              - hood/models/grown.ipynb
-              - hood/models/misfit.ipynb
-              - hood/models/groups.ipynb
+              - hood/models/outliers/columns.ipynb
+              - hood/models/outliers/tail.ipynb
+              - hood/models/outliers/simulation.ipynb
+              - hood/models/outliers/fitted.ipynb
+              - hood/models/outliers/fitting.ipynb
+              - hood/models/outliers/version2.ipynb
+              - hood/models/reference/parameters.ipynb
+              - hood/models/reference/folds.ipynb
+              - hood/models/reference/calibration.ipynb
+              - hood/models/reference/gaps.ipynb
+              - hood/models/reference/support.ipynb
+              - hood/models/reference/diagnostics.ipynb
+              - hood/models/reference/fitting.ipynb
+              - hood/models/reference/fitted.ipynb
+              - hood/models/reference/volume.ipynb
+              - hood/models/reference/state.ipynb
               - hood/models/design.ipynb
               - hood/models/scores.ipynb
               - hood/models/permutation.ipynb
               - hood/models/findings.ipynb
           - section: Experiments
             contents:
-              - hood/reproduce/runner.ipynb
-              - hood/reproduce/main.ipynb
-              - hood/reproduce/ties.ipynb
-              - hood/reproduce/extremes.ipynb
-              - hood/reproduce/classes.ipynb
-              - hood/reproduce/refined.ipynb
-              - hood/reproduce/tables.ipynb
+              - hood/experiments.ipynb
           - section: Plots
             contents:
               - hood/plot/axes.ipynb
@@ -238,8 +227,7 @@ website:
               - hood/cli/outliers.ipynb
               - hood/cli/reference.ipynb
               - hood/cli/check.ipynb
-              - hood/cli/findings.ipynb
-              - hood/cli/report.ipynb
+              - hood/cli/flagging.ipynb
               - hood/cli/labelled.ipynb
               - hood/cli/classify.ipynb
               - hood/cli/compare.ipynb

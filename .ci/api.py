@@ -72,8 +72,7 @@ def members(kind: Any) -> Iterator[tuple[str, Any]]:
     """The documented methods and properties that this package gives a class."""
     for name in sorted(dir(kind)) if inspect.isclass(kind) else ():
         owner = next(base for base in kind.__mro__ if name in vars(base) or base is object)
-        internal = owner.__module__ == "illumination.depth._fitted"  # what models ask of a Sample
-        private = internal or name.startswith("_") or name.endswith("_request")
+        private = name.startswith("_") or name.endswith("_request")
         if is_ours(owner) and not private:
             member = getattr(kind, name)
             if callable(member) or isinstance(member, property | cached_property):

@@ -25,6 +25,7 @@ PARTS = (
     "panels",
     "prediction",
     "compare",
+    "outliers",
     "paper",
 )
 RESULTS = Path(__file__).parents[1] / "nbs" / "results" / "benchmark"

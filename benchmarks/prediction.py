@@ -8,13 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from illumination.models.reference.prediction import region_at
 
 import illumination as il
 from illumination._messages import collecting
-from illumination.depth._options import Options
-from illumination.models._fitting import fit_chain
-from illumination.models._recipe import layout_of, recipe_of
-from illumination.models._volume import volumes
+from illumination.models.reference._volume import volumes
 
 from .data import real_table
 from .measure import ALONE, Figure
@@ -24,15 +22,15 @@ from .reference import box, calibrated, ellipsoid
 
 def one_split(rows: pd.DataFrame, new: pd.DataFrame, given: list[str]) -> list[float]:
     """Each shape's coverage, and the logarithms of our volume over the others'."""
-    layout = layout_of(rows, tuple(rows), rows.shape[1], given)
-    recipe = recipe_of(il.ReferenceRegion().get_params(), layout, Options(**ALONE).checked())
     with collecting():
-        chain, points, _ = fit_chain(recipe, layout, layout.cells(rows), np.ones(len(rows)), None)
-    cells = layout.cells(new)
-    later = chain.scale(cells.given).forward(cells.low)
-    ours = volumes(replace(chain, trend=None), np.empty((1, 0)))[0][0]
+        model = il.PredictionRegion(**ALONE).fit(rows[given], rows.drop(columns=given))
+    reference = region_at(model, rows[given])[0]
+    score, cutoff = reference.region.score, reference.region.cutoff
+    own, cells = reference.layout.cells(rows), reference.layout.cells(new)
+    points, later = (score.scale(each.given).forward(each.low) for each in (own, cells))
+    ours = volumes(replace(score, trend=None), cutoff, np.empty((1, 0)))[0][0]
     others = [calibrated(shape, points) for shape in (ellipsoid, box)]
-    covered = [chain.scores(cells) <= chain.cutoff, *(score(later) <= 1 for score, _ in others)]
+    covered = [score(cells) <= cutoff, *(other(later) <= 1 for other, _ in others)]
     return [*np.mean(covered, axis=1), *(np.log(ours / volume) for _, volume in others)]
 
 

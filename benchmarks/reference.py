@@ -15,7 +15,7 @@ import pandas as pd
 from sklearn.datasets import load_breast_cancer
 
 import illumination as il
-from illumination.models._cutoff import cutoff_rank
+from illumination.models.reference._calibration import cutoff_rank
 
 from .data import real_table
 from .measure import ALONE, EXACT, Figure, gaussian, in_process, seconds

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from illumination import Ellipsoid, ExtremeRegion, extreme_region, hausdorff_distance
-from illumination.models.extreme import hill_estimate
+from illumination.models.extreme.regions import hill_estimate
 
 
 def cauchy(run: int) -> list[dict[str, Any]]:

@@ -4,8 +4,8 @@ import numpy as np
 
 from illumination import Sample
 from illumination._checks import Bools, Floats, Ints
-from illumination.models._tails import moment_estimate
-from illumination.models.extreme import hill_estimate
+from illumination.models.extreme._tails import moment_estimate
+from illumination.models.extreme.regions import hill_estimate
 
 
 class RefinedDepth:

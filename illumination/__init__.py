@@ -30,14 +30,17 @@ _MODULES = {
     "geometry.hausdorff": "hausdorff_distance",
     "geometry.polytope": "Polytope",
     "io.files": "read_table",
-    "models._grown": "ExtremeRegion",
-    "models._marginals": "Marginal",
+    "models.extreme._region": "ExtremeRegion",
+    "models.elliptical._marginals": "Marginal",
     "models.compare": "Comparison compare",
-    "models.elliptical": "IlluminationDepth",
-    "models.extreme": "extreme_region tail_index",
-    "models.outliers": "IlluminationOutlierDetector",
+    "models.elliptical.distance": "IlluminationDepth",
+    "models.extreme.regions": "extreme_region tail_index",
+    "models.outliers.detector": "IlluminationOutlierDetector",
+    "models._report": "Report",
+    "models.grouped": "Grouped",
+    "models.reference.prediction": "PredictionRegion",
     "models.qda": "IlluminationQDA",
-    "models.reference": "ReferenceRegion",
+    "models.reference.region": "ReferenceRegion",
     "widgets.explorer": "explore",
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
@@ -79,16 +82,19 @@ if TYPE_CHECKING:
     from .geometry.hausdorff import hausdorff_distance as hausdorff_distance
     from .geometry.polytope import Polytope as Polytope
     from .io.files import read_table as read_table
-    from .models._grown import ExtremeRegion as ExtremeRegion
-    from .models._marginals import Marginal as Marginal
+    from .models.extreme._region import ExtremeRegion as ExtremeRegion
+    from .models.elliptical._marginals import Marginal as Marginal
     from .models.compare import Comparison as Comparison
     from .models.compare import compare as compare
-    from .models.elliptical import IlluminationDepth as IlluminationDepth
-    from .models.extreme import extreme_region as extreme_region
-    from .models.extreme import tail_index as tail_index
-    from .models.outliers import IlluminationOutlierDetector as IlluminationOutlierDetector
+    from .models.elliptical.distance import IlluminationDepth as IlluminationDepth
+    from .models.extreme.regions import extreme_region as extreme_region
+    from .models.extreme.regions import tail_index as tail_index
+    from .models.outliers.detector import IlluminationOutlierDetector as IlluminationOutlierDetector
+    from .models._report import Report as Report
+    from .models.grouped import Grouped as Grouped
+    from .models.reference.prediction import PredictionRegion as PredictionRegion
     from .models.qda import IlluminationQDA as IlluminationQDA
-    from .models.reference import ReferenceRegion as ReferenceRegion
+    from .models.reference.region import ReferenceRegion as ReferenceRegion
     from .widgets.explorer import explore as explore
 
 

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Floats', 'Ints', 'Bools', 'Rows', 'HoldsRows', 'as_frame', 'column_names', 'as_rows', 'row_labels', 'as_sample',
-           'column_order', 'as_points', 'as_number', 'as_count']
+           'column_order', 'as_points', 'as_number', 'as_flag', 'as_count']
 
 # %% ../nbs/hood/checks.ipynb #751d0c33
 import numbers
@@ -215,7 +215,7 @@ def as_points(
         return Rows(np.ascontiguousarray(rows.values[:, order]), rows.spacing[order], names)
     return rows
 
-# %% ../nbs/hood/checks.ipynb #de63cb79
+# %% ../nbs/hood/checks.ipynb #d703c052
 def as_number(value: Any, what: str) -> float:
     """Check one finite real number."""
     if (
@@ -225,6 +225,13 @@ def as_number(value: Any, what: str) -> float:
     ):
         raise ValueError(f"{what} must be a finite number, not {value!r}")
     return float(value)
+
+
+def as_flag(value: Any, what: str) -> bool:
+    """Check one truth value."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{what} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def as_count(value: Any, what: str, least: int = 1) -> int:

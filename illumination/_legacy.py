@@ -15,7 +15,7 @@ from typing import Any
 
 from ._state import State, Upgrades
 
-# %% ../nbs/hood/legacy.ipynb #f2acae01
+# %% ../nbs/hood/legacy.ipynb #d371f966
 _ANSWERS = {
     "depths": ("depths", "depths"),
     "points": ("depths of some points", "depths"),
@@ -63,20 +63,54 @@ def _reference_1(old: State) -> State:
     return {"keywords": keywords, "fitted": old | {"n_features": len(flags), "names": names}}
 
 
-def _of_state(kind: str, version: int, state: State) -> State:
-    if version > 1:
-        return state
-    if kind == "ReferenceGroups":
+def _version_2(kind: str, state: State) -> State:
+    if kind == "Grouped":
         return state | {"groups": [{"key": g["key"]} | _reference_1(g) for g in state["groups"]]}
     return {"Sample": _sample_1, "ReferenceRegion": _reference_1}[kind](state)
 
-# %% ../nbs/hood/legacy.ipynb #46894552
+# %% ../nbs/hood/legacy.ipynb #a1ed73b1
+def _reference_2(old: State) -> State:
+    import numpy as np
+
+    new: State = {"power_transform": False, "signed": False, "version": 2, "compared": 0}
+    zeros, intervals, trend = 0 * old["log"], old.get("intervals"), old.get("trend")
+    new |= {"never": zeros, "floored": old["log"]}
+    if intervals:
+        shares = np.full(len(zeros), float(intervals["share"]))
+        new["intervals"] = intervals | {"shares": shares, "with_zero": zeros}
+        new["floored"] = (intervals["signs"] >= 0).astype(np.int64)
+    if trend:
+        bases = [
+            {"codes": c["categories"] is not None, "start": 0.0} | c for c in trend["covariates"]
+        ]
+        new["trend"] = trend | {"covariates": bases}
+    return {"sides": zeros, "reading": {"missing": []}} | old | new
+
+
+def _version_3(state: State) -> State:
+    if "groups" in state:
+        groups = [{"kind": "ReferenceRegion"} | _version_3(each) for each in state["groups"]]
+        return state | {"groups": groups}
+    fitted = state.get("fitted") or {}
+    if "n_scores" in fitted or "simulation" in fitted:
+        state = state | {"keywords": state["keywords"] | {"power_transform": False}}
+    return state | {"fitted": _reference_2(fitted)} if "n_scores" in fitted else state
+
+
+def _of_state(kind: str, version: int, state: State) -> State:
+    state = _version_2(kind, state) if version < 2 else state
+    return _version_3(state) if version < 3 else state
+
+# %% ../nbs/hood/legacy.ipynb #3e6063bd
 _GONE = {
     *("_parallel", "geometry._frame", "geometry._solid", "models._distance"),
     *("depth._approximate", "depth._exact", "depth._levels", "depth._sample"),
-    *("depth._fit", "depth._chooser"),
+    *("depth._fit", "depth._chooser", "models._calibration", "models._cutoff"),
 }
-_MOVED: dict[str, str] = {  # an old module, and the one that now has its classes
+_MOVED = {  # an old module, and the one that now has its classes
+    "models._grown": "models.extreme._region",
+    "models._laws": "models.elliptical._laws",
+    "models._marginals": "models.elliptical._marginals",
 }
 _RENAMED = {  # from the first release to the second
     "_frame": "_whitening",
@@ -225,7 +259,7 @@ def _metric(old: Any) -> State:
     sample = _engine(old.engine) if hasattr(old, "engine") else _fit(old.fit)
     return {"sample": sample, "level": old.k}
 
-# %% ../nbs/hood/legacy.ipynb #081be259
+# %% ../nbs/hood/legacy.ipynb #07cd90ba
 def _fitted(old: State) -> State | None:
     if "_held" in old:  # a reference region
         scores = old.pop("_held").scores
@@ -269,7 +303,7 @@ def _estimator(estimator: Any, old: State) -> State:
 def _of_attributes(thing: Any, attributes: State) -> tuple[State, State]:
     old, kinds = _renamed(attributes), {kind.__name__ for kind in type(thing).__mro__}
     if "BaseEstimator" in kinds:
-        return _estimator(thing, old), old
+        return _version_3(_estimator(thing, old)), old
     readers = {
         "Sample": _sample,
         "FacetBody": _body,

@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['Wording', 'InputError', 'FlatDataError', 'LevelError', 'TooLargeError', 'DataWarning', 'ApproximationWarning',
-           'LevelWarning', 'PrecisionWarning', 'error', 'within', 'collecting', 'warn', 'percent', 'in_words']
+           'LevelWarning', 'PrecisionWarning', 'error', 'within', 'collecting', 'warn', 'percent', 'counted',
+           'in_words']
 
 # %% ../nbs/hood/messages.ipynb #f2ae09e0
 import string
@@ -179,10 +180,15 @@ def warn(template: str, kind: type[DataWarning] = DataWarning, /, **facts: Any) 
         caller, level = caller.f_back, level + 1
     warnings.warn(kind._of(template, facts), stacklevel=level)
 
-# %% ../nbs/hood/messages.ipynb #2d6ae6f9
+# %% ../nbs/hood/messages.ipynb #3d38f10d
 def percent(share: float) -> str:
     """A share, as in "2.5 %". Round it first if it has many digits."""
     return f"{100 * share:.6g} %"
+
+
+def counted(n: int, noun: str) -> str:
+    """Such as "1 row" and "2,000 rows"."""
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
 
 def in_words(items: Sequence[str], last: str = "and") -> str:

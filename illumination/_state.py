@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-# %% ../nbs/hood/state.ipynb #661f64ad
-VERSION = 2
+# %% ../nbs/hood/state.ipynb #5b7ed7c8
+VERSION = 3
 State = dict[str, Any]
 
 
@@ -55,6 +55,11 @@ class Record:
         word: str = self.value(name, str)
         self.require(word in words, f"{name} is not one of {', '.join(words)}")
         return word
+
+    def texts(self, name: str) -> tuple[str, ...]:
+        texts = self.value(name, list)
+        self.require(all(isinstance(text, str) for text in texts), f"{name} is not text")
+        return tuple(texts)
 
     def part(self, name: str) -> "Record":
         return Record(self.value(name, dict), self.version, self.trusted, self.sizes)

@@ -86,7 +86,7 @@ def test_every_chapter_ends_with_exercises_and_folded_answers():
 
 def test_no_file_is_a_symbolic_link():
     """Git on Windows checks a link out as a text file."""
-    folders = ("nbs", "tests", "benchmarks", "illumination", ".ci")
+    folders = ("nbs", "tests", "benchmarks", "experiments", "illumination", ".ci")
     paths = [*ROOT.glob("*.*"), *(path for name in folders for path in (ROOT / name).rglob("*"))]
     assert not [path for path in paths if path.is_symlink() and path.name != ".venv"]
 

@@ -23,7 +23,7 @@ import illumination as il
 PACKAGE = Path(il.__file__).parent
 LAYERS = [
     *["_messages", "_checks", "_budget", "_compile", "_workers", "_state", "_archive"],
-    *["io", "geometry", "depth", "models", "plot", "widgets", "cli", "_reproduce", "_legacy"],
+    *["io", "geometry", "depth", "models", "plot", "widgets", "cli", "_legacy"],
 ]
 
 
@@ -58,7 +58,7 @@ def test_imports_point_up_the_layers():
 
 def planning(source):
     """Where some code builds a fit, or reads or changes its method."""
-    inner = r"depth\.(_planner|_cost|_fitted|_answers|_engine|exact|approximate)\b"
+    inner = r"depth\.(_planner|_cost|_engine|exact|approximate)\b"
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.ImportFrom) and re.search(inner, node.module or ""):
             yield node.module

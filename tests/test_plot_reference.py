@@ -25,7 +25,7 @@ def test_the_outline_is_the_boundary_in_the_users_units(options):
     assert (ax.get_yscale() == "log") == ("log" in options)
 
 
-def test_a_shadow_reaches_as_far_as_a_linear_program_says():
+def test_a_projection_reaches_as_far_as_a_linear_program_says():
     reference = fitted(skewed(100, 6), method="approximate", n_directions=150)
     grid = il.plot.reference_region(reference, columns=["b", "c", "f"])
     (corners,) = drawn(grid[1, 0], "region's shadow")

@@ -17,9 +17,9 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.utils.estimator_checks import check_estimator
 
 import illumination as il
+from experiments.classes import ring
 from illumination import IlluminationQDA
-from illumination._reproduce.classes import ring
-from illumination.models._laws import Radial
+from illumination.models.elliptical._laws import Radial
 
 quiet = pytest.mark.filterwarnings("ignore::UserWarning")
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -15,7 +15,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils.estimator_checks import check_estimator
 
 import illumination as il
-from illumination.models._cutoff import cutoff_rank
+from illumination.models.reference._calibration import cutoff_rank
 
 
 def fitted(X, *arguments, **options):

@@ -5,17 +5,15 @@
 # %% auto #0
 __all__ = ['HELP', 'EXAMPLES', 'add_options', 'run']
 
-# %% ../../nbs/hood/cli/check.ipynb #14358296
+# %% ../../nbs/hood/cli/check.ipynb #6767c198
 import argparse
-import math
 import os
 import sys
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from illumination.cli._options import (
     add_input,
@@ -26,38 +24,37 @@ from illumination.cli._options import (
     checked,
     share,
 )
-from ._reference import SETTINGS, about, add_region, fit, for_large_groups, roles
+from ._reference import SETTINGS, add_region, fit, for_large_groups, roles
 
 if TYPE_CHECKING:
-    from illumination.cli._findings import Findings
-    from illumination.cli._report import Story
-    from illumination.io._prepared import Group, Outcome, PreparedTable
-    from illumination.models.reference import ReferenceRegion
+    from illumination.io._prepared import Group, PreparedTable
+    from illumination.models.reference.region import ReferenceRegion
 
-# %% ../../nbs/hood/cli/check.ipynb #8d292a05
+# %% ../../nbs/hood/cli/check.ipynb #2f78281c
 HELP = """\
 Say which new rows are unusual beside a reference of good rows, and why.
 
 --reference is a file from 'illumination reference', or a table. Columns are found by name.
 Prints the table as CSV with four more columns, and a summary on standard error:
-  p_value      the chance that a new good row lies as far out
+  p_value      the chance that a new good row lies as far out, and at least 1 / (n + 1)
   inside       True or False
-  driver       for a row outside, the column whose value alone could bring it inside
+  driver       for a row outside, the column that matters most in its explanation
   explanation  the fewest values that explain it, each with its usual range
 A row with gaps is judged by its other values. If a row has a note, such as which values
-it lacks, a fifth column holds that."""
+it lacks or why it is not scored, a fifth column holds that."""
 
 EXAMPLES = """\
 examples:
   illumination check new.csv --reference healthy.npz -o checked.csv
-  illumination check new.csv --reference healthy.csv --by sex --log kappa,lambda
+  illumination check new.csv --reference healthy.csv --by sex --label sample
   illumination check new.csv --reference healthy.npz --fdr 0.1 -o report.html
   illumination check today.csv --reference batches.npz --fail-outside"""
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    for add_group in add_input, add_region, add_scale:
-        add_group(parser)
+    add_input(parser)
+    add_region(parser)
+    add_scale(parser, power=True)
     add_output(parser, report=True)
     add = parser.add_argument_group("flagging").add_argument
     add(
@@ -88,15 +85,15 @@ def _with_saved(
     args: argparse.Namespace,
 ) -> tuple["PreparedTable", Callable[["Group"], "ReferenceRegion"]]:
     """The table, and a function that gives each group's saved region."""
-    from illumination.cli._findings import OUTPUTS
+    from illumination.cli._flagging import OUTPUTS
     from illumination.cli._steps import read_input
     from illumination.depth.sample import load
     from illumination.io._prepared import prepare_for_fit
-    from illumination.models._explains import verdicts_of
-    from illumination.models.reference import Groups, ReferenceRegion, reading_of
+    from illumination.models.grouped import Grouped
+    from illumination.models.reference.region import ReferenceRegion, reference_of
 
     fixed = [*SETTINGS, "log", "by", "columns", "include", "exclude", "directions", "seed"]
-    fixed += ["given", "sides", "gaps", "weights"]
+    fixed += ["given", "sides", "gaps", "weights", "no_power_transform"]
     given = [name for name in [*fixed, "reference_sheet"] if getattr(args, name)]
     if given := given + ["method"] * (args.method != "auto"):
         raise ValueError(
@@ -104,19 +101,22 @@ def _with_saved(
             "out, or give it to 'illumination reference'"
         )
     saved = load(args.reference)
-    found = saved.by_key() if isinstance(saved, Groups) else {(): saved}
+    found, by = dict[tuple[str, ...], Any]({(): saved}), []
+    if isinstance(saved, Grouped):
+        by = list(map(str, saved.by)) if isinstance(saved.by, list) else [str(saved.by)]
+        found = {key if len(by) > 1 else (key,): region for key, region in saved.items()}
     first = next(iter(found.values()))
     if not isinstance(first, ReferenceRegion):
         raise ValueError(
-            f"{args.reference} holds a {type(saved).__name__}, not a reference region: make one "
+            f"{args.reference} holds a {type(first).__name__}, not a reference region: make one "
             "with 'illumination reference'"
         )
-    if not (layout := verdicts_of(first, []).layout).names:
+    reference = reference_of(first)
+    layout, missing = reference.layout, reference.missing
+    if not layout.names:
         raise ValueError(f"{args.reference} has no column names: fit its region to a data frame")
-    missing, below_limit = reading_of(first)
     args.missing = [*dict.fromkeys([*missing, *args.missing])]
-    args.below_limit = args.below_limit or below_limit or "range"
-    by = saved.by if isinstance(saved, Groups) else ()
+    args.below_limit = args.below_limit or reference.below_limit or "range"
     covariates = {each.name: each.categories is not None for each in layout.covariates}
     table = read_input(args, OUTPUTS)[0]
     prepared = prepare_for_fit(table, layout.names, by, list(found), covariates)
@@ -124,78 +124,11 @@ def _with_saved(
         prepared.notes.append(f"as in the reference, these mean no value: {', '.join(missing)}")
     return prepared, lambda group: found[group.key].set_params(n_jobs=args.jobs)
 
-# %% ../../nbs/hood/cli/check.ipynb #c906a436
-def _with_fdr(outcomes: list["Outcome[Findings]"], rate: float) -> list[str]:
-    """Add the q-values, and keep the flags that they allow. Give the summary's notes."""
-    import numpy as np
-    from scipy.stats import false_discovery_control
-
-    verdicts = [outcome.result.reasons.verdicts for outcome in outcomes]
-    p_values = np.concatenate([np.where(each.outside, each.p_values, 1.0) for each in verdicts])
-    q_values, first = false_discovery_control(p_values), 0
-    for i, outcome in enumerate(outcomes):
-        table = outcome.result.table
-        table["q_value"] = q_values[first : first + len(table)]
-        table["flagged"], first = table["q_value"] <= rate, first + len(table)
-        found = outcome.result._replace(flagged=table["flagged"].to_numpy())
-        outcomes[i] = replace(outcome, result=found)
-    needed = math.ceil(p_values.min() * len(p_values) / rate)
-    if (q_values <= rate).any() or p_values.min() == 1:
-        return []
-    return [
-        f"the least p-value is {p_values.min():.2g}. Among {len(p_values):,} rows, --fdr {rate:g} "
-        f"flags rows with that p-value only if there are {needed:,} of them. So no flag does not "
-        "mean that all rows are good. A larger reference can give smaller p-values"
-    ]
-
-# %% ../../nbs/hood/cli/check.ipynb #24efd0aa
-def _chance(outcome: "Outcome[Findings]") -> float:
-    """The number of rows outside to expect, if all are good."""
-    return float(outcome.result.reasons.verdicts.false_alarms * len(outcome.group.rows))
-
-
-def _describe(prepared: "PreparedTable", outcome: "Outcome[Findings]") -> list[str]:
-    """The summary's lines about one group."""
-    from illumination.cli._findings import roughly, worst_rows
-
-    found, rows = outcome.result, outcome.group.rows
-    lines = list(found.about)
-    for note, own in list(found.table.groupby("note").indices.items())[:9]:
-        if note:
-            lines.append(f"Note on {prepared.table.place(rows[own])}: {note}")
-    lines.append(
-        f"Outside: {len(found.reasons.rows):,} of {len(rows):,} "
-        f"(good rows would give {roughly(_chance(outcome))})"
-    )
-    if "flagged" in found.table:
-        lines.append(f"Flagged with --fdr: {found.flagged.sum():,}")
-    return lines + worst_rows(prepared, outcome)
-
-
-def _story(args: argparse.Namespace, outcomes: list["Outcome[Findings]"]) -> "Story":
-    from illumination.cli._findings import roughly
-    from illumination.cli._report import Story
-
-    expected = sum(map(_chance, outcomes))
-    chance = f"If all rows were good, chance alone would flag {roughly(expected)}"
-    if any(each.result.reasons.verdicts.cells.absent.any() for each in outcomes):
-        chance += ", or fewer, since some rows have gaps"
-    if args.fdr:
-        outside = sum(len(each.result.reasons.rows) for each in outcomes)
-        chance = (
-            f"They are chosen so that, on average, at most {100 * args.fdr:g}% of the flagged rows "
-            f"are good ones. In all, {outside:,} lie outside the reference region, where chance "
-            f"alone would put {roughly(expected)}"
-        )
-    against = f"a reference of good rows, {os.path.basename(args.reference)}"
-    return Story(against, f"{chance}.", "the chance that a good row lies at least as far out")
-
-
+# %% ../../nbs/hood/cli/check.ipynb #63b1a746
 def run(args: argparse.Namespace) -> None:
-    from illumination.cli._findings import OUTPUTS, Findings, gathered
-    from illumination.cli._report import report
-    from illumination.cli._steps import finish, load
-    from illumination.models._explains import verdicts_of
+    from illumination.cli._flagging import OUTPUTS, screened, write
+    from illumination.cli._steps import load
+    from illumination.models._explains import explanation_of
 
     if not args.reference:
         raise ValueError("give --reference: a table of good rows, or a saved reference")
@@ -205,25 +138,12 @@ def run(args: argparse.Namespace) -> None:
         args.below_limit = args.below_limit or "range"
         region_of = partial(fit, args, prepared := load(args, OUTPUTS, roles(args)))
 
-    def findings(group: "Group") -> Findings:
-        reference = region_of(group)
-        return Findings.of(verdicts_of(reference, group.X), about(reference))
-
-    outcomes = for_large_groups(prepared, findings)
-    names = ["p_value", "inside", "driver", "explanation"]
-    if any(each.result.table["note"].ne("").any() for each in outcomes):
-        names.append("note")
-    if args.fdr:
-        outcomes[0].warnings.extend(_with_fdr(outcomes, args.fdr))
-        names += ["q_value", "flagged"]
-    for outcome in outcomes:
-        outcome.result.table["driver"] = outcome.result.table["column"]
-    columns = gathered(prepared, outcomes, names)
-    html = partial(report, prepared, outcomes, _story(args, outcomes))
-    finish(args, prepared, outcomes, columns, partial(_describe, prepared), html)
-    doubtful = any(
-        each.result.flagged.any() or each.result.reasons.verdicts.cells.absent.any()
-        for each in outcomes
-    )
-    if args.fail_outside and (doubtful or columns["inside"][~prepared.table.aside].isna().any()):
+    outcomes = for_large_groups(prepared, lambda group: explanation_of(region_of(group), group.X))
+    found = screened(prepared, outcomes, args.fdr)
+    table = found.table[["p_value", "inside", "driver", "explanation"]]
+    write(args, prepared, outcomes, found, table)
+    flagged = any(found.flagged(section).any() for section in found.sections)
+    gaps = any(outcome.result.cells.absent.any() for outcome in outcomes)
+    unscored = table["p_value"][~prepared.table.aside].isna().any()
+    if args.fail_outside and (flagged or gaps or unscored):
         sys.exit(1)

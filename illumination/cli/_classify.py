@@ -66,10 +66,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     for add_group in add_input, add_output, add_method, add_reading:
         add_group(parser)
 
-# %% ../../nbs/hood/cli/classify.ipynb #23d29159
+# %% ../../nbs/hood/cli/classify.ipynb #d46c42c1
 def _describe(prepared: "PreparedTable", outcome: "Outcome[Classified]") -> list[str]:
     """The summary's lines about one group."""
-    from illumination.io._table import counted, listed, quoted
+    from illumination._messages import counted
+    from illumination.io._table import listed, quoted
 
     found, rows = outcome.result, outcome.group.rows
     lines = [f"The data satisfy {equation}" for equation in found.equations]

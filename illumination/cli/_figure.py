@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['save']
 
-# %% ../../nbs/hood/cli/figure.ipynb #333924d2
+# %% ../../nbs/hood/cli/figure.ipynb #5d2e16ab
 import argparse
 import ast
 import math
@@ -21,10 +21,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plot
+from .._messages import counted
 from ._steps import computing, method_keywords, summarise
+from ..depth._fitted import fit_sample
 from ..depth._options import Options
 from ..io._prepared import Group, Outcome, PreparedTable
-from ..io._table import counted, listed
+from ..io._table import listed
 from ..io._write import Destination
 from ..plot._axes import FACTS, plain
 from ..plot._bagplot import Bag, draw_bags, fit_bag
@@ -119,7 +121,7 @@ def _in_panels(
 def _bagplots(args: argparse.Namespace, prepared: PreparedTable, figure: Figure) -> _Lines:
     fence, options = args.fence or "classical", Options(**method_keywords(args))
     fitted = prepared.run(
-        lambda group: fit_bag(options.sample(group.X, affine_hull=True), fence, 3)
+        lambda group: fit_bag(fit_sample(group.X, options, affine_hull=True), fence, 3)
     )
     names = [prepared.table.lines[group.rows].tolist() for group in prepared.groups]
     if 1 < len(fitted) <= _MOST_OVERLAID:

@@ -102,7 +102,7 @@ def add_input(parser: argparse.ArgumentParser, groups: bool = True) -> None:
     add("--by", **names, help="treat each group of rows on its own")
     add("--reference", metavar="FILE", help="score the rows against this sample, not their own")
 
-# %% ../../nbs/hood/cli/options.ipynb #254005db
+# %% ../../nbs/hood/cli/options.ipynb #51725240
 def add_reading(parser: argparse.ArgumentParser, ranges: bool = False) -> None:
     add = parser.add_argument_group("reading files").add_argument
     add("--sheet", metavar="NAME", help="the sheet of FILE (default: the first with numbers)")
@@ -150,7 +150,7 @@ def add_reading(parser: argparse.ArgumentParser, ranges: bool = False) -> None:
     )
 
 
-def add_scale(parser: argparse.ArgumentParser, weights: bool = True) -> None:
+def add_scale(parser: argparse.ArgumentParser, weights: bool = True, power: bool = False) -> None:
     add = parser.add_argument_group("scale and weights" if weights else "scale").add_argument
     add(
         "--log",
@@ -159,10 +159,16 @@ def add_scale(parser: argparse.ArgumentParser, weights: bool = True) -> None:
         metavar="A,B",
         help="positive columns to treat on a log scale, or all",
     )
+    if power:
+        add(
+            "--no-power-transform",
+            action="store_true",
+            help="keep the columns as they are (default: skewed ones are transformed)",
+        )
     if weights:
         add("--weights", metavar="W", help="the column with the weight of each row of the sample")
 
-# %% ../../nbs/hood/cli/options.ipynb #f4aac917
+# %% ../../nbs/hood/cli/options.ipynb #a8e1da37
 def add_level(parser: argparse.ArgumentParser) -> None:
     add = (
         parser.add_argument_group("the central region").add_mutually_exclusive_group().add_argument
@@ -221,3 +227,11 @@ def add_output(parser: argparse.ArgumentParser, report: bool = False) -> None:
         help="write .csv, .tsv, .xlsx or .parquet" + (", or a report in .html" if report else ""),
     )
     add("--force", action="store_true", help="replace OUT if it exists (never an input)")
+    if report:
+        add(
+            "--label",
+            action="append",
+            default=[],
+            metavar="A,B",
+            help="columns that name a flagged row in the report and the summary (default: none)",
+        )

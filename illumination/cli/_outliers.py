@@ -5,9 +5,8 @@
 # %% auto #0
 __all__ = ['HELP', 'EXAMPLES', 'add_options', 'run']
 
-# %% ../../nbs/hood/cli/outliers.ipynb #934a0079
+# %% ../../nbs/hood/cli/outliers.ipynb #92b8c8f5
 import argparse
-import os
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -23,26 +22,29 @@ from illumination.cli._options import (
 )
 
 if TYPE_CHECKING:
-    from illumination.cli._findings import Findings
-    from illumination.io._prepared import Group, Outcome, PreparedTable
+    from illumination.io._prepared import Group, PreparedTable
+    from illumination.models._explanation import Explanation
 
-# %% ../../nbs/hood/cli/outliers.ipynb #6c46ec60
+# %% ../../nbs/hood/cli/outliers.ipynb #6c3e4d40
 HELP = """\
-Flag the rows of a table that lie too far from the rest.
+Find the rows of a table that lie too far from the rest.
 
-Prints the table as CSV with five more columns, and a summary on standard error:
+The table may be skewed, and have gaps. The summary says what was done with each column.
+Prints the table as CSV with six more columns, and a summary on standard error:
   distance     a robust Mahalanobis distance from the centre
-  p_value      the chance that a row of clean normal data lies as far out
+  p_value      an estimate of the share of good rows that lie as far out
   outlier      True or False
-  driver       for an outlier, the column that disagrees most with its others
-  explanation  the fewest values that explain it, each with the range of unflagged rows"""
+  driver       for an outlier, the column that matters most in its explanation
+  explanation  the fewest values that explain it, each with the range of unflagged rows
+  grade        clear, or borderline if chance could explain it
+If a row has a note, such as which values it lacks, a seventh column holds that."""
 
 EXAMPLES = """\
 examples:
   illumination outliers --example wine
   illumination outliers samples.csv --p-value 0.001 -o flagged.csv
   illumination outliers samples.xlsx --by site --contamination 0.05 -o flagged.xlsx
-  illumination outliers samples.csv --log all -o report.html
+  illumination outliers samples.csv --label sample -o report.html
   illumination outliers today.csv --reference last_year.csv"""
 
 
@@ -62,98 +64,45 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="or flag rows beyond the cut-off that flags this share of the sample",
     )
     add_input(parser)
-    add_scale(parser, weights=False)
+    add_scale(parser, weights=False, power=True)
     add_output(parser, report=True)
     for add_group in add_level, add_method, add_reading:
         add_group(parser)
 
-# %% ../../nbs/hood/cli/outliers.ipynb #204dc387
-def _flag(args: argparse.Namespace, prepared: "PreparedTable", group: "Group") -> "Findings":
-    import numpy as np
+# %% ../../nbs/hood/cli/outliers.ipynb #c9eb4239
+def _flag(args: argparse.Namespace, prepared: "PreparedTable", group: "Group") -> "Explanation":
+    from illumination.cli._steps import computing, named_columns
+    from illumination.models._explains import explanation_of
+    from illumination.models.outliers.detector import IlluminationOutlierDetector
 
-    from illumination.cli._findings import Findings
-    from illumination.cli._steps import computing, on_log_scale
-    from illumination.io._table import option
-    from illumination.models.outliers import IlluminationOutlierDetector, detector_verdicts
-
-    (logged, log), new = on_log_scale(prepared, args.log, group), group.reference is not None
     detector = IlluminationOutlierDetector(
-        args.contamination or "auto", novelty=new, affine_hull=True, **computing(args)
+        args.contamination or "auto",
+        significance=args.p_value,
+        power_transform=not args.no_power_transform,
+        log=named_columns(prepared, args.log),
+        novelty=group.reference is not None,
+        affine_hull=True,
+        **computing(args),
     )
-    detector.fit(sample := logged.X if logged.reference is None else logged.reference)
-    verdicts = detector_verdicts(
-        detector, group.X, None if args.contamination else args.p_value, log
-    )
-    n, names, equations = len(sample), group.X.columns, detector.region_.equations
-    about = [f"On a log scale: {', '.join(names[log])}"] if log.any() else []
-    about += [f"The data satisfy {equation}" for equation in equations]
-    about.append(
-        f"n = {n:,}, d = {len(names) - len(equations)}, level {round(detector.alpha_ * n):,} "
-        f"(alpha = {detector.alpha_:.3g}), {'exact' if detector.exact_ else 'approximate'}"
-    )
-    if negative := list(names[verdicts.chain.reaches_below_zero()]):
-        about.append(
-            f"Note: {', '.join(negative)} could be below 0 without a flag, where the sample has "
-            f"only positive values. If they are skewed, add {option('log', ','.join(negative))}"
-        )
-    count, rows = int(verdicts.outside.sum()), len(group.rows)
-    if not args.contamination and count >= max(max(3 * args.p_value, 0.08) * rows, 10):
-        about.append(
-            f"Note: {count / rows:.0%} flagged is far more than normal data give. The data may be "
-            "skewed or heavy-tailed rather than dirty. For a rate that holds on such data, use "
-            "'illumination check FILE --reference GOOD_ROWS'. To flag a fixed share, add "
-            "--contamination"
-        )
-    found = Findings.of(verdicts, about)
-    shares = detector.contributions(logged.X[found.flagged])
-    driver = np.full(rows, "", object)
-    driver[found.flagged] = names[np.where(found.reasons.directions, shares, -1).argmax(axis=1)]
-    return found._replace(
-        table=found.table.assign(distance=verdicts.scores, outlier=found.flagged, driver=driver)
-    )
-
-
-def _describe(
-    args: argparse.Namespace, prepared: "PreparedTable", outcome: "Outcome[Findings]"
-) -> list[str]:
-    """The summary's lines about one group."""
-    from illumination.cli._findings import roughly, worst_rows
-
-    found, rows = outcome.result, outcome.group.rows
-    count = int(found.flagged.sum())
-    rule = f"p < {args.p_value:g}; clean normal data would give {roughly(args.p_value * len(rows))}"
-    if args.contamination:
-        rule = f"the cut-off for the farthest {100 * args.contamination:g}% of the sample"
-    lines = [*found.about, f"Outliers: {count:,} of {len(rows):,} ({rule})"]
-    if off := int((found.table["distance"] == float("inf")).sum()):
-        lines.append(f"Rows off the sample's plane: {off:,}")
-    if count:
-        lines += ["Most outlying:", *worst_rows(prepared, outcome)]
-    return lines
+    sample = group.X if group.reference is None else group.reference
+    return explanation_of(detector.fit(sample), group.X)
 
 
 def run(args: argparse.Namespace) -> None:
-    from illumination.cli._findings import OUTPUTS, gathered, roughly
-    from illumination.cli._report import Story, report
-    from illumination.cli._steps import finish, load
+    from illumination.cli._flagging import OUTPUTS, screened, write
+    from illumination.cli._steps import load
+    from illumination.io._prepared import Roles
 
-    prepared = load(args, OUTPUTS)
+    gaps = Roles(gaps=True, sample_gaps=True)
+    prepared = load(args, OUTPUTS, gaps)
     outcomes = prepared.run(partial(_flag, args, prepared))
-    names = ["distance", "p_value", "outlier", "driver", "explanation"]
-    expected = args.p_value * sum(len(outcome.group.rows) for outcome in outcomes)
-    chance = f"In clean normal data, chance alone would flag {roughly(expected)}. "
-    chance += "Skewed data give more."
-    if args.contamination:
-        chance = (
-            f"The limit was set to flag {100 * args.contamination:g}% of the sample, so it would "
-            "flag about that share of good rows too."
-        )
-    story = Story(
-        f"the bulk of {os.path.basename(args.reference)}"
-        if args.reference
-        else "the bulk of the same table",
-        chance,
-        "the chance that a row of clean normal data lies at least as far out",
+    used = {name for outcome in outcomes for name in outcome.result.layout.labels}
+    names = outcomes[0].group.X.columns
+    prepared.columns = [j for j, name in zip(prepared.columns, names, strict=True) if name in used]
+    found = screened(prepared, outcomes)
+    table = found.table.assign(
+        distance=prepared.gather(outcomes, lambda explanation: explanation.scores),
+        outlier=~found.table["inside"],
     )
-    describe, html = partial(_describe, args, prepared), partial(report, prepared, outcomes, story)
-    finish(args, prepared, outcomes, gathered(prepared, outcomes, names), describe, html)
+    columns = ["distance", "p_value", "outlier", "driver", "explanation", "grade"]
+    write(args, prepared, outcomes, found, table[columns])

@@ -62,16 +62,16 @@ class _Ranking(NamedTuple):
 
 def _ranked(args: argparse.Namespace, prepared: "PreparedTable", group: "Group") -> _Ranking:
     from illumination.cli._steps import method_keywords, on_log_scale
+    from illumination.depth._fitted import Fitted
     from illumination.depth._options import Options
     from illumination.depth.illumination import ranks_of
     from illumination.depth.regions import choose_level
-    from illumination.depth.sample import Sample
 
     group, log = on_log_scale(prepared, args.log, group)
     own = group.reference is None
     sample, what = (group.X, "X") if group.reference is None else (group.reference, "reference")
-    fit = Sample.from_rows(sample, Options(**method_keywords(args)), what, group.weights, True)
-    fit = Options().sample(fit, affine_hull=True)
+    fit = Fitted.from_rows(sample, Options(**method_keywords(args)), what, group.weights, True)
+    fit.data.require_volume(affine_hull=True)
     k, rows = choose_level(fit, args.alpha or "robust", args.content), fit.data.query(group.X)
     region = fit.region_at(k)  # a level that cannot work is refused before the depths are paid for
     counts = fit.listed_counts()[fit.data.places] if own else fit.counts(rows)

@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['read_input', 'load', 'named_columns', 'on_log_scale', 'method_keywords', 'computing', 'summarise', 'finish']
 
-# %% ../../nbs/hood/cli/steps.ipynb #c0f9fae0
+# %% ../../nbs/hood/cli/steps.ipynb #83704451
 import argparse
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,12 +16,14 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Bools
+from .._messages import counted
 from ..io._columns import find_columns, matches
 from ..io._prepared import Group, Outcome, PreparedTable, Result, Roles, prepare
 from ..io._read import read_file
-from ..io._table import Hints, Table, counted, from_frame, listed
+from ..io._table import Hints, Table, from_frame, listed
 from ..io._write import TABLES, Destination, check_fits, write_table
-from ..models._logs import positions, require_positive
+from ..models._cells import positions
+from ..models._transform import require_positive
 
 # %% ../../nbs/hood/cli/steps.ipynb #4322c747
 def _example(name: str) -> pd.DataFrame:
@@ -36,7 +38,7 @@ def _example(name: str) -> pd.DataFrame:
     label = {"iris": "species", "wine": "cultivar", "breast_cancer": "diagnosis"}[name]
     return data.data.assign(**{label: data.target_names[data.target]})
 
-# %% ../../nbs/hood/cli/steps.ipynb #5358089f
+# %% ../../nbs/hood/cli/steps.ipynb #c12e5723
 def _inputs(args: argparse.Namespace) -> list[str]:
     """The files to read. With no FILE and no example, the table comes from a pipe."""
     if args.example and args.file is not None:
@@ -112,7 +114,7 @@ def on_log_scale(
     chosen, names = named_columns(prepared, lists), tuple(group.X)
     log = np.full(len(names), chosen is True)
     if chosen is not True:
-        log[positions(chosen, names, len(names), "log")] = True
+        log[positions(chosen, names, "log")] = True
 
     def logged(X: pd.DataFrame) -> pd.DataFrame:
         require_positive(X.to_numpy(), log, names)
@@ -136,7 +138,7 @@ def computing(args: argparse.Namespace) -> dict[str, Any]:
     """The library's keywords for the level and the method."""
     return {"alpha": args.alpha or "robust", "content": args.content, **method_keywords(args)}
 
-# %% ../../nbs/hood/cli/steps.ipynb #aef8835d
+# %% ../../nbs/hood/cli/steps.ipynb #926864e8
 def _about_input(prepared: PreparedTable) -> Iterator[str]:
     table = prepared.table
     yield f"{table.source}: {counted(len(table), 'row')}"
@@ -183,18 +185,17 @@ def finish(
     outcomes: Sequence[Outcome[Any]],
     columns: Mapping[str, pd.Series],
     describe: Callable[[Outcome[Any]], list[str]],
-    report: Callable[[str], Iterable[str]] | None = None,
+    report: Callable[[], str] | None = None,
 ) -> None:
     """Write the table, and then the summary, where a terminal leaves it in view.
 
-    `report` gives the text of an HTML file, from the summary.
+    `report` gives the text of an HTML file.
     """
     to = Destination(args.output, args.force)
     try:
         if report and to.suffix == ".html":
             with to.open() as stream:
-                for text in report(summarise(prepared, outcomes, describe)):
-                    stream.write(f"{text}\n".encode(errors="replace"))
+                stream.write(report().encode(errors="replace"))
         else:
             write_table(prepared.table, columns, to)
     except BrokenPipeError:  # the rows that were read still need their summary

@@ -6,7 +6,7 @@
 __all__ = ['RESULTS', 'fold', 'matches', 'find_column', 'find_columns', 'left_out', 'doubts', 'long_form', 'measurements',
            'value_notes']
 
-# %% ../../nbs/hood/io/columns.ipynb #8b036b1d
+# %% ../../nbs/hood/io/columns.ipynb #ab4e22be
 import difflib
 import itertools
 import re
@@ -17,8 +17,9 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Bools
+from .._messages import counted
 from ._numbers import Formula, as_text, is_limit, is_number, parse_number
-from ._table import Table, counted, listed, quoted
+from ._table import Table, listed, quoted
 
 # %% ../../nbs/hood/io/columns.ipynb #b8fae37f
 def fold(name: str) -> str:
@@ -56,13 +57,15 @@ def find_columns(table: Table, lists: Sequence[str]) -> list[int]:
     names = [n for text in lists for n in ([text] if matches(table, text) else text.split(","))]
     return list(dict.fromkeys(find_column(table, name) for name in names))
 
-# %% ../../nbs/hood/io/columns.ipynb #ea442f0a
+# %% ../../nbs/hood/io/columns.ipynb #5f713d6d
 # The columns that each command adds.
 RESULTS = [
     ("depth", "illumination", "rank"),
     ("predicted", "probability", "distance"),
     ("distance", "p_value", "outlier", "driver"),
     ("distance", "p_value", "outlier", "driver", "explanation"),
+    ("distance", "p_value", "outlier", "driver", "explanation", "grade"),
+    ("distance", "p_value", "outlier", "driver", "explanation", "grade", "note"),
     ("p_value", "inside", "driver", "explanation"),
     ("p_value", "inside", "driver", "explanation", "note"),
     ("q_value", "flagged"),

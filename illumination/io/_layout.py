@@ -6,7 +6,7 @@
 __all__ = ['Merged', 'COMMENT', 'Grid', 'usual_shape', 'body_of', 'count_units', 'like_units', 'like_prose', 'closing_rows',
            'find_table']
 
-# %% ../../nbs/hood/io/layout.ipynb #6a09bf42
+# %% ../../nbs/hood/io/layout.ipynb #8a6db29f
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -17,8 +17,9 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Bools, Ints
+from .._messages import counted
 from ._numbers import as_text, is_limit, is_missing, is_number, is_word, parse_number
-from ._table import Hints, Table, counted, listed, quoted
+from ._table import Hints, Table, listed, quoted
 
 # %% ../../nbs/hood/io/layout.ipynb #600af39f
 Merged = tuple[int, int, int, int]  # the top, left, bottom and right of a merged cell, from 0

@@ -6,7 +6,7 @@
 __all__ = ['Result', 'Group', 'Roles', 'Outcome', 'CommandWording', 'PreparedTable', 'labels', 'not_data', 'prepare',
            'prepare_for_fit']
 
-# %% ../../nbs/hood/io/prepared.ipynb #7c89075a
+# %% ../../nbs/hood/io/prepared.ipynb #e4d6cc9e
 import re
 import unicodedata
 import warnings
@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Ints
-from .._messages import LevelWarning, Wording
+from .._messages import LevelWarning, Wording, counted
 from .._workers import Workers
 from illumination.io._columns import (
     doubts,
@@ -32,7 +32,7 @@ from illumination.io._columns import (
     value_notes,
 )
 from ._numbers import as_text, is_missing, is_number
-from ._table import Table, counted, listed, option, quoted
+from ._table import Table, listed, option, quoted
 
 # %% ../../nbs/hood/io/prepared.ipynb #bb8f2759
 Result = TypeVar("Result")
@@ -344,7 +344,14 @@ def _grouped(
         raise ValueError(f"no row of {table.source} can be scored ({causes}){advice}")
     return prepared
 
-# %% ../../nbs/hood/io/prepared.ipynb #1b2b6d09
+# %% ../../nbs/hood/io/prepared.ipynb #0079032d
+def _holds_categories(table: Table, j: int) -> bool:
+    """Whether a covariate is text, has labels, or holds codes too long for a double."""
+    column = table.numbers[j]
+    long_codes = column.coded and np.nanmax(np.abs(column.values), initial=0) > 2**53
+    return bool(j in table.labels or not column.numeric or long_codes)
+
+
 def prepare(
     table: Table,
     reference: Table | None = None,
@@ -365,7 +372,7 @@ def prepare(
     unwanted |= dict.fromkeys(keys, "groups") | dict.fromkeys(covariates, "covariates")
     unwanted |= dict.fromkeys(weights, "weights")
     chosen, unused, notes = _choose(sample, columns, include, unwanted)
-    given = {j: j in sample.labels or not sample.numbers[j].numeric for j in covariates}
+    given = {j: _holds_categories(sample, j) for j in covariates}
     prepared = PreparedTable(table, reference, chosen, unused)
     prepared.given = {sample.names[j]: categorical for j, categorical in given.items()}
     prepared.weights = sample.names[weights[0]] if weights else None

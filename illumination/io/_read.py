@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_file']
 
-# %% ../../nbs/hood/io/read.ipynb #08d58bf0
+# %% ../../nbs/hood/io/read.ipynb #b95769d4
 import calendar
 import gzip
 import io
@@ -27,6 +27,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 
+from .._messages import counted
 from ._layout import Grid, Merged, closing_rows, find_table
 from ._numbers import Formula, as_text, is_number, whole_numbers
 from illumination.io._table import (
@@ -35,7 +36,6 @@ from illumination.io._table import (
     Table,
     check_bytes,
     check_shape,
-    counted,
     from_frame,
     listed,
     quoted,

@@ -15,7 +15,7 @@ from scipy.special import gammaln
 
 from .._checks import Floats, Ints
 from .._workers import Workers
-from ..depth._order import ranks_by
+from ..depth.illumination import ranks_by
 
 # %% ../../nbs/hood/models/permutation.ipynb #81f71e7f
 def standardised(scores: Floats) -> Floats:

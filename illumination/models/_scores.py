@@ -10,13 +10,13 @@ import numpy as np
 from scipy.special import chdtrc
 
 from .._checks import Floats, Ints, Rows
-from ..depth.sample import Sample
+from ..depth._fitted import Fitted
 from ..geometry._whitening import lengths
 from ..geometry.polytope import Polytope
 from ._design import Design, means_by, sums_by
 
 # %% ../../nbs/hood/models/scores.ipynb #f39c68c8
-def round_coordinates(sample: Sample, k: int) -> Floats:
+def round_coordinates(sample: Fitted, k: int) -> Floats:
     """The rows, measured from the centre of the region at level `k`, in which that is round."""
     region, data = sample.region_at(k), sample.data
     center, normals, shares = region.facets
@@ -48,7 +48,7 @@ def positions(points: Floats, design: Design) -> Floats:
     return points * ((1 + np.log(ratios)) / ratios)[:, None]
 
 # %% ../../nbs/hood/models/scores.ipynb #045c3457
-def moved_to_origin(sample: Sample, codes: Ints) -> tuple[Rows, bool]:
+def moved_to_origin(sample: Fitted, codes: Ints) -> tuple[Rows, bool]:
     """The rows less the median of their group, and whether all those medians are exact."""
     rows, exact = sample.data.rows, True
     medians, counts = means_by(codes, rows.values), np.bincount(codes)

@@ -17,10 +17,10 @@ from scipy.special import chdtrc
 
 from .._checks import Floats, Ints, Rows, as_count
 from .._messages import error, warn
+from ..depth._fitted import Fitted, fit_sample, inherited_options
 from ..depth._options import SEED, Options, Seed
 from ..depth.illumination import ranks_of
 from ..depth.regions import choose_level
-from ..depth.sample import Sample
 from ..geometry._whitening import lengths
 from ._design import Design, means_by, pooled, sums_by
 from illumination.models._findings import (
@@ -53,7 +53,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # %% ../../nbs/19_compare.ipynb #9f211f64
-def _gradients(sample: Sample, k: int) -> Floats:
+def _gradients(sample: Fitted, k: int) -> Floats:
     """The gradient of each row's illumination of the region at level `k`, in whitened units."""
     region, rows = sample.region_at(k), sample.data.listed
     # Many rows lie on the plane of a facet, where the gradient jumps. Take its outer value.
@@ -169,7 +169,7 @@ class Comparison:
         return _pairs(self, **self._inputs)
 
 # %% ../../nbs/19_compare.ipynb #4e160afe
-def _sample_to_score(whole: Sample, design: Design, test: str, center: bool) -> tuple[Sample, bool]:
+def _sample_to_score(whole: Fitted, design: Design, test: str, center: bool) -> tuple[Fitted, bool]:
     """The rows without the differences that are not in question, and whether that was exact."""
     sample, exact = whole, True
     # Small strata keep their levels in a scale test: two rows are equally far from their middle.
@@ -183,7 +183,7 @@ def _sample_to_score(whole: Sample, design: Design, test: str, center: bool) -> 
 
 
 def _row_scores(
-    sample: Sample, k: int, design: Design, test: str, center: bool, names: Sequence[Any]
+    sample: Fitted, k: int, design: Design, test: str, center: bool, names: Sequence[Any]
 ) -> tuple[Floats, Floats]:
     """Each row's scores for the test, and the ranks that the result reports."""
     if center:
@@ -209,7 +209,7 @@ def _row_scores(
 
 
 def _permuted(
-    sample: Sample, k: int, design: Design, scores: Floats, alone: Floats, count: int | None
+    sample: Fitted, k: int, design: Design, scores: Floats, alone: Floats, count: int | None
 ) -> tuple[Floats, Floats, bool]:
     """Q of the units' scores and of each column `alone`: as found, and in each split or all."""
     labels, strata, sizes, width = (
@@ -239,7 +239,7 @@ def _permuted(
 
 # %% ../../nbs/19_compare.ipynb #152cb5f7
 def _tested(
-    whole: Sample, design: Design, names: tuple[Any, ...], affine_hull: bool, **keywords: Any
+    whole: Fitted, design: Design, names: tuple[Any, ...], affine_hull: bool, **keywords: Any
 ) -> Comparison:
     """`keywords` are `test`, `center`, `count`, `alpha` and `content`."""
     test, center, rows = keywords["test"], keywords["center"], whole.data.rows
@@ -296,7 +296,7 @@ def _pairs(
         names, kept = (result.names[two[0]], result.names[two[1]]), np.isin(codes[0], two)
         design = Design(codes[0][kept], codes[1][kept], codes[2][kept], result.paired)
         try:
-            sample = Options(**options).sample(Rows(**rows)[kept], "the pooled sample")
+            sample = fit_sample(Rows(**rows)[kept], Options(**options), "the pooled sample")
             test = _tested(sample, design, names, True, **keywords)
         except ValueError as problem:
             warn(
@@ -395,7 +395,7 @@ def compare(
     count = None if n_resamples is None else as_count(n_resamples, "n_resamples")
     table, design, names = pooled(samples, by, strata, subjects, bool(paired), names)
     options = Options(method, n_directions, random_state, n_jobs, progress)
-    options, affine_hull = options.inherited(samples, affine_hull, "compare")
-    whole = options.sample(table, "the pooled sample")
+    options, affine_hull = inherited_options(samples, options, affine_hull, "compare")
+    whole = fit_sample(table, options, "the pooled sample")
     keywords = {"test": test, "center": bool(center), "alpha": alpha, "content": content}
     return _tested(whole, design, names, affine_hull, count=count, **keywords)

@@ -20,15 +20,15 @@ from sklearn.utils.validation import column_or_1d
 from .._checks import Floats, Ints, Rows, as_number, as_rows
 from .._messages import within
 from .._state import Record, State
+from ..depth._fitted import Fitted, fit_sample, inherited_options
 from ..depth._group import one_method
 from ..depth._level import ceiling
 from ..depth._options import Options, Seed
 from ..depth.regions import choose_level
-from ..depth.sample import Sample
-from ._base import Estimator
+from ._estimator import Estimator
 from ._groups import aligned
-from ._laws import Law, as_law, read_law
-from .elliptical import RobustDistance
+from .elliptical._laws import Law, as_law, read_law
+from .elliptical.distance import RobustDistance
 
 # %% ../../nbs/16_classification.ipynb #9de8a25f
 def _log_density(metric: RobustDistance, law: Law, distances: Floats) -> Floats:
@@ -98,7 +98,7 @@ def _as_labels(y: Any, n: int) -> tuple[NDArray[Any], NDArray[Any]]:
 
 def _span(rows: Rows, affine_hull: bool) -> int:
     """The dimension that all the rows span, and so every class must."""
-    pooled = Options().sample(rows).data
+    pooled = fit_sample(rows, Options()).data
     if pooled.n <= pooled.width and not affine_hull:
         return pooled.width
     pooled.require_volume(affine_hull)
@@ -107,11 +107,11 @@ def _span(rows: Rows, affine_hull: bool) -> int:
 
 def _samples(
     rows: Rows, classes: list[Any], places: Ints, options: Options, affine_hull: bool
-) -> list[Sample]:
+) -> list[Fitted]:
     """Each class's rows. Densities can be compared only if all classes fill the same space."""
     samples, d = {}, 0
     for j in np.argsort(np.bincount(places), kind="stable"):
-        samples[j] = options.sample(rows[places == j], f"class {classes[j]!r}")
+        samples[j] = fit_sample(rows[places == j], options, f"class {classes[j]!r}")
         data = samples[j].data
         if data.dimension == data.width:
             continue
@@ -126,7 +126,7 @@ def _samples(
     return [samples[j] for j in range(len(classes))]
 
 
-def _level(sample: Sample, alpha: float | str, share: float) -> int:
+def _level(sample: Fitted, alpha: float | str, share: float) -> int:
     """A class's level, whose region is then built."""
     what = sample.data.what
     if alpha == "auto":
@@ -237,7 +237,9 @@ class IlluminationQDA(ClassifierMixin, Estimator):
         if self.rule not in ("bayes", "simplified"):
             raise ValueError(f"rule must be 'bayes' or 'simplified', not {self.rule!r}")
         rows = self._fit_rows(X)
-        options, affine_hull = self._options().inherited([X], self.affine_hull, "IlluminationQDA")
+        options, affine_hull = inherited_options(
+            [X], self._options(), self.affine_hull, "IlluminationQDA"
+        )
         classes, places = _as_labels(aligned(y, X, "y", rebuilt=True), len(rows))
         priors = _as_priors(self.priors, classes.tolist(), np.bincount(places))
         samples = _samples(rows, classes.tolist(), places, options, affine_hull)

@@ -8,7 +8,7 @@ from illumination.plot._decision import decision_regions
 from illumination.plot._depth import depth_illumination
 from illumination.plot._distances import distances
 from illumination.plot._explanation import explanation
-from illumination.plot._reference import control_chart, reference_region
+from illumination.plot._reference import control_chart, prediction_region, reference_region
 from illumination.plot._scale import scale_curve
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "depth_illumination",
     "distances",
     "explanation",
+    "prediction_region",
     "reference_region",
     "region",
     "scale_curve",

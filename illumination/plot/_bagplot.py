@@ -15,12 +15,13 @@ from matplotlib.colors import is_color_like, to_hex
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, Ints, Rows, as_count, as_number, row_labels
+from ..depth._fitted import Fitted, fit_sample, inherited_options
 from ..depth._options import SEED, Options, Seed
 from ..depth._region import Region
-from ..depth.sample import Sample
+from ..depth.regions import choose_level
 from ..geometry.polytope import Polytope
 from ..models._groups import groups, without_labels
-from ..models._grown import grown
+from ..models.extreme._region import grown
 from illumination.plot._axes import (
     INK,
     ORANGE,
@@ -48,12 +49,12 @@ class Bag(NamedTuple):
     outliers: Ints  # the most illuminated first
 
 
-def fit_bag(sample: Sample, fence: str, factor: float) -> Bag:
+def fit_bag(sample: Fitted, fence: str, factor: float) -> Bag:
     if fence not in ("classical", "illumination"):
         raise ValueError(f"fence must be 'classical' or 'illumination', not {fence!r}")
     if not 1 <= as_number(factor, "factor") <= 1e6:
         raise ValueError(f"factor must lie between 1 and 1e6, not {factor!r}")
-    bag, median = sample.region(content=0.5), sample.median()
+    bag, median = sample.region_at(choose_level(sample, content=0.5)), sample.median()
     wire = grown(bag, median, factor, "inflation" if fence == "classical" else fence)
     rows = sample.data.rows
     outliers = np.flatnonzero(wire.excess(rows) > 0)
@@ -193,10 +194,10 @@ def bagplot(
     colors = _as_colors(color, list(members))
     options, bags = Options(method, n_directions, random_state, n_jobs, progress), {}
     if by is not None:
-        options, affine_hull = options.inherited([X], affine_hull, "a bagplot by groups")
+        options, affine_hull = inherited_options([X], options, affine_hull, "a bagplot by groups")
     for key, own in members.items():
         part, what = (table, "X") if key is None else (rows[own], f"group {key!r}")
-        bags[key] = fit_bag(options.sample(part, what, affine_hull=affine_hull), fence, factor)
+        bags[key] = fit_bag(fit_sample(part, options, what, affine_hull=affine_hull), fence, factor)
     names = np.asarray(row_labels(table, len(rows)), dtype=object)
     return draw_bags(
         ax, bags, [names[own].tolist() for own in members.values()], fence, most, colors

@@ -16,12 +16,13 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, as_points
+from ..depth._fitted import fit_sample
 from ..depth._options import SEED, Options, Seed
 from ..depth.regions import choose_level
 from ..geometry._local import faces, horizon, lit_chain
 from ..geometry.ellipsoid import Ellipsoid
 from ..geometry.polytope import Polytope
-from ..models._grown import ExtremeRegion
+from ..models.extreme._region import ExtremeRegion
 from illumination.plot._axes import (
     BLUE,
     GREY,
@@ -199,8 +200,8 @@ def region(
     '3d'
     """
     rows = columns(X, "a picture of a region", 2, 3)
-    sample = Options(method, n_directions, random_state, n_jobs, progress).sample(
-        X, affine_hull=affine_hull
+    sample = fit_sample(
+        X, Options(method, n_directions, random_state, n_jobs, progress), affine_hull=affine_hull
     )
     k, values, near = choose_level(sample, alpha, content), rows.values, bulk(rows.values)
     shape = with_corners(sample.region_at(k))

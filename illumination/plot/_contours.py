@@ -15,10 +15,10 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, as_rows
+from ..depth._fitted import Fitted, fit_sample
 from ..depth._level import as_share, ceiling
 from ..depth._options import SEED, Options, Seed
 from ..depth.regions import choose_level
-from ..depth.sample import Sample
 from ..geometry.polytope import Polytope
 from illumination.plot._axes import (
     BLUE,
@@ -40,7 +40,7 @@ from ._shapes import Box, bulk, outline, with_corners
 _PLATE = {"boxstyle": "round,pad=0.12", "facecolor": "white", "linewidth": 0, "alpha": 0.9}
 
 
-def _depth_levels(sample: Sample, k: int, depths: Any) -> list[int]:
+def _depth_levels(sample: Fitted, k: int, depths: Any) -> list[int]:
     if depths is None:
         return sorted({round(level) for level in np.linspace(k, sample.deepest_solid, 5)[:4]})
     asked = [ceiling(as_share(depth, "depths"), sample.n) for depth in np.ravel(depths)]
@@ -59,7 +59,7 @@ def _light_levels(excess: Floats, illuminations: ArrayLike | None) -> list[float
     return [float(f"{tick:.12g}") for tick in ticks if 1 + 1e-9 < tick <= top * (1 + 1e-9)]
 
 
-def _content_levels(sample: Sample, contents: Any) -> dict[int, str]:
+def _content_levels(sample: Fitted, contents: Any) -> dict[int, str]:
     """The level of each content, and its label. Contents that share a region share a label."""
     asked: dict[int, list[float]] = {}
     for share in sorted({as_share(content, "contents") for content in np.ravel(contents)}):
@@ -140,8 +140,11 @@ def contours(
     if content is not None and np.ndim(content):
         raise ValueError("content is one number: for several, use contents")
     table, what = (X, "X") if reference is None else (reference, "reference")
-    sample = Options(method, n_directions, random_state, n_jobs, progress).sample(
-        table, what, affine_hull=affine_hull
+    sample = fit_sample(
+        table,
+        Options(method, n_directions, random_state, n_jobs, progress),
+        what,
+        affine_hull=affine_hull,
     )
     rows = sample.data.query(rows)
     held = {} if contents is None else _content_levels(sample, contents)

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from .._checks import Floats, Ints, Rows, as_sample
 from .._messages import warn
 from ..depth._dataset import Dataset
+from ..depth._fitted import Fitted, fit_sample, inherited_options
 from ..depth._group import one_method
 from ..depth._options import SEED, Options, Seed
 from ..depth.regions import choose_level
@@ -33,19 +34,23 @@ def _folds(data: Dataset, seed: int) -> tuple[Ints, Ints]:
     return order, np.argsort(order) % _FOLDS
 
 
-def _held_out(samples: Sequence[Sample], options: Options) -> tuple[list[Floats], bool]:
+def _held_out(samples: Sequence[Fitted], options: Options) -> tuple[list[Floats], bool]:
     """Each sample's relative illuminations of both samples' regions, and whether they are exact."""
     rows = [samples[0].data.query(sample.data.rows) for sample in samples]
     orders, folds = zip(*(_folds(sample.data, samples[0].seed) for sample in samples), strict=True)
     size = min(min(map(len, rows)) * (_FOLDS - 1) // _FOLDS, _MOST_ROWS)
-    pooled = options.sample(Rows(np.vstack([part.values for part in rows]), rows[0].spacing)).data
+    pooled = fit_sample(
+        Rows(np.vstack([part.values for part in rows]), rows[0].spacing), options
+    ).data
     if size <= pooled.dimension or not pooled.dimension:
         raise ValueError(
             f"illumination in {pooled.dimension} dimensions needs at least "
             f"{-(-(pooled.dimension + 1) * _FOLDS // (_FOLDS - 1))} different rows in each sample"
         )
     parts = [
-        options.sample(part[order[fold[order] != f][:size]], f"four fifths of {sample.data.what}")
+        fit_sample(
+            part[order[fold[order] != f][:size]], options, f"four fifths of {sample.data.what}"
+        )
         for f in range(_FOLDS)
         for sample, part, order, fold in zip(samples, rows, orders, folds, strict=True)
     ]
@@ -65,7 +70,7 @@ def _held_out(samples: Sequence[Sample], options: Options) -> tuple[list[Floats]
     return clouds, all(sample.region_at(k).exact for sample in parts)
 
 # %% ../../nbs/hood/plot/dd.ipynb #95a1347e
-def _depths(parts: Sequence[Sample], leave_out: bool) -> tuple[list[Floats], float]:
+def _depths(parts: Sequence[Fitted], leave_out: bool) -> tuple[list[Floats], float]:
     """Each sample's depths in both, and the largest share of a sample on its own hull."""
     clouds, corners = [], 0.0
     for j, own in enumerate(parts):
@@ -154,9 +159,9 @@ def dd(
     if (d := first.values.shape[1]) != second.values.shape[1]:
         raise ValueError(f"X has {d} columns, but Y has {second.values.shape[1]}")
     options = Options(method, n_directions, random_state, n_jobs, progress)
-    one = options.sample(X)
+    one = fit_sample(X, options)
     second = one.data.query(second)
-    other = options.sample(Y if isinstance(Y, Sample) else second, "Y")
+    other = fit_sample(Y if isinstance(Y, Sample) else second, options, "Y")
     corners, problem = 1.0, ""
     if scores != "illumination":
         parts = one_method([one, other], depths=True)
@@ -164,7 +169,7 @@ def dd(
         exact = all(sample.all_exact for sample in parts)
     if corners > 2 / 3 and scores in ("auto", "illumination"):
         try:
-            own = options.inherited([X, Y], False, "illumination in a DD-plot")[0]
+            own = inherited_options([X, Y], options, False, "illumination in a DD-plot")[0]
             (clouds, exact), scores = _held_out([one, other], own), "illumination"
         except ValueError as error:
             if scores == "illumination":

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._checks import as_count, as_sample, row_labels
+from ..depth._fitted import fit_sample
 from ..depth._options import SEED, Options, Seed
 from ..depth.regions import choose_level
 from illumination.plot._axes import (
@@ -71,8 +72,11 @@ def depth_illumination(
     """
     rows, most = as_sample(X), as_count(n_labels, "n_labels", 0)
     table, what = (X, "X") if reference is None else (reference, "reference")
-    sample = Options(method, n_directions, random_state, n_jobs, progress).sample(
-        table, what, affine_hull=affine_hull
+    sample = fit_sample(
+        table,
+        Options(method, n_directions, random_state, n_jobs, progress),
+        what,
+        affine_hull=affine_hull,
     )
     rows = sample.data.query(rows)
     k = choose_level(sample, alpha, content)

@@ -14,6 +14,7 @@ from scipy.special import chdtri
 
 from .._checks import Floats, as_count, row_labels
 from ..depth._dataset import Dataset
+from ..depth._fitted import fit_sample
 from ..depth._options import SEED, Options, Seed
 from illumination.plot._axes import (
     BLUE,
@@ -39,7 +40,7 @@ def _classical(sample: Dataset) -> Floats:
     leverage[order] = (qr(design[order], mode="economic", pivoting=True)[0] ** 2).sum(axis=1)
     return np.sqrt((n - 1) * np.maximum(leverage - 1 / n, 0))
 
-# %% ../../nbs/hood/plot/distances.ipynb #e53b1dd3
+# %% ../../nbs/hood/plot/distances.ipynb #44384d16
 def distances(
     X: ArrayLike,
     alpha: float | str = "robust",
@@ -56,7 +57,8 @@ def distances(
 ) -> Axes:
     """Plot each row's robust distance against its Mahalanobis distance, for any number of columns.
 
-    The robust distance and its cut-off are those of `IlluminationOutlierDetector`. The classical
+    The robust distance and its cut-off are those of `IlluminationOutlierDetector`, with
+    `power_transform=False`, so that both axes measure the same columns. The classical
     cut-off is the root of the 97.5 % point of χ². Rows at the upper left are outliers that the
     classical distance misses.
 
@@ -82,17 +84,20 @@ def distances(
     >>> [text.get_text() for text in distances(X, n_labels=1).texts]
     ['17']
     """
-    from illumination.models.outliers import IlluminationOutlierDetector  # loads scikit-learn
+    from illumination.models.outliers.detector import (
+        IlluminationOutlierDetector,  # loads scikit-learn
+    )
 
     most = as_count(n_labels, "n_labels", 0)
-    sample = (
-        Options(method, n_directions, random_state, n_jobs, progress)
-        .sample(X, refuse_weights="plot.distances")
-        .data
-    )
+    sample = fit_sample(
+        X,
+        Options(method, n_directions, random_state, n_jobs, progress),
+        refuse_weights="plot.distances",
+    ).data
     detector = IlluminationOutlierDetector(
         alpha=alpha,
         content=content,
+        power_transform=False,
         affine_hull=affine_hull,
         method=method,
         n_directions=n_directions,

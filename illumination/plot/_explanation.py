@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['explanation']
 
-# %% ../../nbs/hood/plot/explanation.ipynb #e286ad2b
+# %% ../../nbs/hood/plot/explanation.ipynb #2f277afd
 import textwrap
 from typing import TYPE_CHECKING, Any
 
@@ -16,20 +16,22 @@ from matplotlib.axes import Axes
 from ._axes import BLUE, GREY, HALO, INK, RED, axes, plain
 
 if TYPE_CHECKING:
-    from illumination.models._explanation import Reasons
-    from illumination.models.outliers import IlluminationOutlierDetector
-    from illumination.models.reference import ReferenceRegion
+    from illumination.models._explanation import Explanation
+    from illumination.models.outliers.detector import IlluminationOutlierDetector
+    from illumination.models.reference.region import ReferenceRegion
 
-# %% ../../nbs/hood/plot/explanation.ipynb #910cb839
-def _lines(ax: Axes, reasons: "Reasons") -> None:
-    from illumination.models._sentences import EDGE, cell_texts, places
+# %% ../../nbs/hood/plot/explanation.ipynb #d56929b1
+def _lines(ax: Axes, found: "Explanation") -> None:
+    from illumination.models._explanation import EDGE
+    from illumination.models._sentences import MARKS, cell_texts
 
-    sides, spots = reasons.verdicts.chain.sides, places(reasons)[0]
+    sides, spots = found.sides, found.places(np.arange(1))[0]
     intervals = []
     for j, spot in enumerate(spots):
-        value, interval = cell_texts(reasons, 0, j)
+        value, interval = cell_texts(found, 0, j)
+        value = f"{value} {MARKS[found.beyond[0, j]]}".strip()
         intervals.append(interval)
-        cause = reasons.directions[0, j] != 0
+        cause = found.causes.directions[0, j] != 0
         colour = RED if cause else INK
         if interval:
             left, right = -EDGE - 1 if sides[j] > 0 else -1, EDGE + 1 if sides[j] < 0 else 1
@@ -43,7 +45,7 @@ def _lines(ax: Axes, reasons: "Reasons") -> None:
         style |= {"ha": "left" if side > 0 else "right", "path_effects": HALO}
         ax.annotate(value, (spot, j), (8 * side, 0), textcoords="offset points", **style)
     ax.set(xlim=(-EDGE - 1, EDGE + 1), ylim=(len(spots) - 0.5, -0.5), xticks=[])
-    ax.set_yticks(range(len(spots)), [plain(name) for name in reasons.verdicts.layout.labels])
+    ax.set_yticks(range(len(spots)), [plain(name) for name in found.layout.labels])
     beside = ax.secondary_yaxis("right")
     beside.set_yticks(range(len(spots)), intervals, color=BLUE)
     for each in ax, beside:
@@ -76,35 +78,34 @@ def explanation(
     >>> import illumination as il
     >>> reference = il.ReferenceRegion().fit(np.random.default_rng(0).gamma(2, size=(200, 2)))
     >>> [text.get_text() for text in explanation(reference, [1, 30]).texts]
-    ['1', '30']
+    ['1', '30 high']
     """
     # These load scikit-learn.
-    from illumination.models._explains import row_table, verdicts_of
-    from illumination.models._explanation import reasons_for
-    from illumination.models._sentences import conditions, held_share
+    from illumination.models._explains import explanation_of
+    from illumination.models._sentences import conditions, held_share, rarity, sentence
 
-    verdicts = verdicts_of(model, row)
-    if len(verdicts.cells) != 1:
-        raise ValueError(f"row must be one row, not {len(verdicts.cells)}")
-    reasons = reasons_for(verdicts, np.arange(1))
-    line = row_table(reasons, None).iloc[0]
-    if np.isnan(line["p_value"]):
-        raise ValueError(f"the row is {line['note']}")
+    found = explanation_of(model, row)
+    layout, d = found.layout, len(found.layout.labels)
+    if len(found.cells) != 1:
+        raise ValueError(f"row must be one row, not {len(found.cells)}")
+    if not found.scored[0]:
+        raise ValueError(f"the row is {found.notes[0]}")
     if ax is None:
-        height = 1.6 + 0.36 * len(verdicts.layout.labels)
-        ax = plt.figure(figsize=(6.8, height), layout="constrained").add_subplot()
-    _lines(axes(ax), reasons)
-    words = ["Not flagged", "Flagged"] if not verdicts.from_good_rows else ["Inside", "Outside"]
-    title = f"{words[int(verdicts.outside[0])]} (p = {line['p_value']:.2g})"
-    if text := "; ".join(filter(None, [line["explanation"], line["note"]])):
+        ax = plt.figure(figsize=(6.8, 1.6 + 0.36 * d), layout="constrained").add_subplot()
+    _lines(axes(ax), found)
+    title = "Outside" if found.outside[0] else "Inside"
+    if found.clear is not None:
+        title = "Clear" if found.clear[0] else "Borderline" if found.outside[0] else "Not flagged"
+    title += f" ({rarity(found, 0)})"
+    if text := "; ".join(filter(None, [found.outside[0] and sentence(found, 0), found.notes[0]])):
         title += f": {text}"
     title = textwrap.fill(title, 78, max_lines=4, placeholder=" ...")
     ax.set_title(plain(title), loc="left", fontsize="small")
     label = "This fit was saved without reference intervals: fit it again to see them"
-    if np.isfinite(reasons.shares[0]):
-        label = f"Each band holds {held_share(reasons, 0)}"
-        if verdicts.layout.covariates:
-            label += f", at {conditions(verdicts.layout.covariates, verdicts.cells.given[0])}"
+    if np.isfinite(found.limits.shares[0]).all():
+        label = f"Each band holds {held_share(found, 0, range(d))}"
+        if layout.covariates:
+            label += f", at {conditions(layout.covariates, found.cells.given[0])}"
         label += ". Beyond it, distances are compressed."
     ax.set_xlabel(plain(textwrap.fill(label, 84)), fontsize="small", color=GREY)
     return ax

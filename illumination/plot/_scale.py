@@ -16,18 +16,18 @@ from numpy.typing import ArrayLike
 
 from .._checks import Floats, as_sample
 from .._messages import within
+from ..depth._fitted import Fitted, fit_sample, inherited_options
 from ..depth._group import one_method
 from ..depth._level import as_share, ceiling
 from ..depth._options import SEED, Options, Seed
 from ..depth.regions import choose_level
-from ..depth.sample import Sample
 from ..geometry._body import volume_of
-from ..geometry._unlisted import log_volumes
+from ..geometry._local import log_volumes
 from ..models._groups import groups, without_labels
 from ._axes import axes, entry, finish, look
 
 # %% ../../nbs/hood/plot/scale.ipynb #d85d9da5
-def _level(sample: Sample, alpha: float | str) -> int:
+def _level(sample: Fitted, alpha: float | str) -> int:
     """A sample's level, whose region is then built."""
     try:
         sample.region_at(k := choose_level(sample, alpha))
@@ -36,7 +36,7 @@ def _level(sample: Sample, alpha: float | str) -> int:
     return k
 
 
-def _curve(sample: Sample, k: int, contents: Floats) -> tuple[Floats, Floats, bool]:
+def _curve(sample: Fitted, k: int, contents: Floats) -> tuple[Floats, Floats, bool]:
     """Contents and volumes from the region outwards, and whether they are exact."""
     region, excess = sample.region_at(k), sample.excess(k, sample.data.distinct)
     order = np.argsort(excess)
@@ -107,11 +107,13 @@ def scale_curve(
     table, by = without_labels(X, by)
     tables = {None: table}
     if by is not None:
-        options, affine_hull = options.inherited([X], affine_hull, "a scale curve by groups")
+        options, affine_hull = inherited_options(
+            [X], options, affine_hull, "a scale curve by groups"
+        )
         rows = as_sample(table)
         tables = {key: rows[own] for key, own in groups(by, len(rows), "by").items()}
     samples = [
-        options.sample(part, "X" if key is None else f"group {key!r}", affine_hull=affine_hull)
+        fit_sample(part, options, "X" if key is None else f"group {key!r}", affine_hull=affine_hull)
         for key, part in tables.items()
     ]
     d = max(sample.data.dimension for sample in samples)

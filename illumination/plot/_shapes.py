@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Bools, Floats, Rows
+from ..depth._fitted import fit_sample
 from ..depth._options import Options
 from ..geometry._local import anchor
 from ..geometry.ellipsoid import Ellipsoid
@@ -110,7 +111,7 @@ def faceted(body: Polytope | Ellipsoid) -> Polytope:
 
 def hull(rows: Rows, box: Box) -> Floats:
     """The outline of the convex hull of rows in the plane, even a flat one."""
-    sample = Options("exact", n_jobs=1, progress=False).sample(rows)
+    sample = fit_sample(rows, Options("exact", n_jobs=1, progress=False))
     if not sample.data.dimension:
         return rows.values[:1]
     return outline(with_corners(sample.region_at(1)), box)

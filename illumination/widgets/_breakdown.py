@@ -14,6 +14,7 @@ import numpy as np
 from scipy.special import chdtri, ndtri
 
 from .._checks import Floats, as_count
+from ..depth._fitted import fit_sample
 from ..depth._options import Options
 from ..depth.regions import central_region
 from ..geometry.ellipsoid import Ellipsoid
@@ -56,7 +57,7 @@ class _Breakdown(View):
         rng = np.random.default_rng(0)
         self._clean = X = rng.standard_normal((n, 2)) @ [[1.2, 0.4], [0, 0.8]]
         self._spray = 0.35 * rng.standard_normal((n, 2))
-        self._solid = Options(n_jobs=1, progress=False).sample(X).deepest_solid
+        self._solid = fit_sample(X, Options(n_jobs=1, progress=False)).deepest_solid
         self._areas = Polytope.from_points(X).volume, _ellipse(X).volume
         self._clean_area = cache(lambda alpha: _ours(X, alpha)[1].volume)
         controls = {

@@ -12,8 +12,8 @@ from types import MappingProxyType
 import numpy as np
 
 from .._checks import as_count
-from ..models._grown import ExtremeRegion
-from ..models.extreme import extreme_region
+from ..models.extreme._region import ExtremeRegion
+from ..models.extreme.regions import extreme_region
 from ..plot._axes import BLUE, GREEN, INK, ORANGE
 from ..plot._shapes import Box, circle, from_disc, with_corners
 from ._controls import choices, slider

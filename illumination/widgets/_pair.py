@@ -14,6 +14,7 @@ import numpy as np
 
 from .._checks import Floats, Ints, as_sample
 from .._messages import collecting
+from ..depth._fitted import fit_sample
 from ..geometry._local import lit_chain
 from ..geometry.polytope import Polytope
 from ..plot._axes import GREEN, GREY, INK, ORANGE
@@ -33,7 +34,7 @@ class Pair:
         self.crowded = len(self.places) > 1000  # so that dots could hide a region
         self.box = Box.around(self.rows.values[bulk(self.rows.values)]).scaled(1.2)
         with collecting() as warned:
-            self.fit = records.options.sample(self.rows, "the table", affine_hull=True)
+            self.fit = fit_sample(self.rows, records.options, "the table", affine_hull=True)
         self.notes: list[str | Exception] = [*warned]
         if left := len(records.frame) - len(self.places):
             self.notes.insert(0, f"rows left out for a missing or infinite value: {left:,}")

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Ints, as_frame, as_sample
+from ..depth._fitted import Fitted, fit_sample
 from ..depth._options import Options
 from ..depth.sample import Sample
 from ..io._table import Hints, from_frame
@@ -62,7 +63,9 @@ class Records:
         self.frame, self.source = _as_table(X), source
         self.writers = writers or {".csv": self._csv}
         # A wrong keyword is the caller's mistake, so it is refused here.
-        fit = options.sample(X if isinstance(X, Sample) else [0, 1], refuse_weights="the explorer")
+        fit = fit_sample(
+            X if isinstance(X, Sample) else [0, 1], options, refuse_weights="the explorer"
+        )
         self._sample = fit if isinstance(X, Sample) else None
         self.options = fit.options
         if self._sample and not self._sample.data.listed.names:
@@ -84,11 +87,11 @@ class Records:
             raise ValueError("fewer than two rows have values in all of these columns")
         return chosen.iloc[places], places
 
-    def fit(self, columns: Sequence[int]) -> tuple[Sample, Ints]:
+    def fit(self, columns: Sequence[int]) -> tuple[Fitted, Ints]:
         """A fit of the complete rows, which is a `Sample`'s own if it can be."""
         rows, places = self.complete(columns)
         whole = self._sample if list(columns) == self.numeric else None
-        fit = whole.for_call() if whole else self.options.sample(rows, "the table")
+        fit = whole.for_call() if whole else fit_sample(rows, self.options, "the table")
         fit.data.require_volume(affine_hull=True)
         return fit, places
 

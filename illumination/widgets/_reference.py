@@ -21,7 +21,7 @@ from ._svg import Picture
 from ._view import View
 
 if TYPE_CHECKING:
-    from illumination.models.reference import ReferenceRegion
+    from illumination.models.reference.region import ReferenceRegion
 
 # %% ../../nbs/hood/widgets/reference.ipynb #41d4fa35
 _NEW = 20_000
@@ -35,10 +35,12 @@ def _rows(seed: int, n: int) -> Floats:
 @lru_cache(maxsize=64)
 def _fitted(seed: int, n: int, coverage: float) -> tuple["ReferenceRegion", float, list[Exception]]:
     """A region, the share of new rows that it holds, and the warnings of its fit."""
-    from illumination.models.reference import ReferenceRegion  # this loads scikit-learn
+    from illumination.models.reference.region import ReferenceRegion  # this loads scikit-learn
 
     with collecting() as warned:
-        region = ReferenceRegion(coverage, n_jobs=1, progress=False).fit(_rows(seed + 1, n))
+        region = ReferenceRegion(coverage, power_transform=False, n_jobs=1, progress=False).fit(
+            _rows(seed + 1, n)
+        )
     return region, float(region.contains(_rows(0, _NEW)).mean()), [*warned]
 
 

@@ -24,7 +24,7 @@ from ..plot._shapes import with_corners
 from ._records import Records
 
 if TYPE_CHECKING:
-    from illumination.models.reference import ReferenceRegion
+    from illumination.models.reference.region import ReferenceRegion
 
 # %% ../../nbs/hood/widgets/scores.ipynb #957c461d
 @dataclass(frozen=True, eq=False)
@@ -68,9 +68,11 @@ class Verdicts:
 
 
 def _reference(records: Records, rows: pd.DataFrame, coverage: float) -> "ReferenceRegion":
-    from illumination.models.reference import ReferenceRegion  # this loads scikit-learn
+    from illumination.models.reference.region import ReferenceRegion  # this loads scikit-learn
 
-    return ReferenceRegion(coverage, affine_hull=True, **vars(records.options)).fit(rows)
+    return ReferenceRegion(
+        coverage, power_transform=False, affine_hull=True, **vars(records.options)
+    ).fit(rows)
 
 
 def by_reference(records: Records, columns: tuple[int, ...], coverage: float) -> Verdicts:
@@ -79,7 +81,7 @@ def by_reference(records: Records, columns: tuple[int, ...], coverage: float) ->
 
 
 def by_outlier_test(records: Records, columns: tuple[int, ...]) -> Verdicts:
-    from illumination.models.outliers import IlluminationOutlierDetector
+    from illumination.models.outliers.detector import IlluminationOutlierDetector
 
     rows, places = records.complete(columns)
     detector = IlluminationOutlierDetector(affine_hull=True, **vars(records.options))

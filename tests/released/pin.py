@@ -163,7 +163,7 @@ def designs(rng):
 
 def scores(thing, points):
     """All the numbers that an object gives."""
-    if isinstance(thing, dict):
+    if hasattr(thing, "items"):  # a fit for each group
         parts = {group: scores(each, points) for group, each in thing.items()}
         return {f"{group}.{name}": v for group in parts for name, v in parts[group].items()}
     found = {name: getattr(thing, name)(points) for name in ON_POINTS if hasattr(thing, name)}

@@ -1,0 +1,1 @@
+"""Central regions beyond the data."""
