@@ -94,7 +94,7 @@ def wrong_cells(factor: float, target: float) -> Iterator[Figure]:
 
 
 def with_cluster(table: pd.DataFrame) -> tuple[pd.DataFrame, int]:
-    """The first 15 % become a cloud of half the spread, 8 standard deviations out in two columns."""
+    """The first 15 % get half the spread, and move 8 standard deviations in two columns."""
     rng, table, count = np.random.default_rng(0), table.copy(), int(0.15 * len(table))
     shift = np.zeros(table.shape[1])
     shift[rng.choice(len(shift), 2, replace=False)] = 8
@@ -157,7 +157,7 @@ def normal(n: int, d: int, tables: int) -> Iterator[Figure]:
         own.append(np.mean(scores < detector.offset_))
         new.append(np.mean(detector.predict(later) < 0))
         clear.append(np.sum(scores < detector.clear_offset_) <= 1)
-    found = np.mean([own, new, clear], axis=1)
+    found = np.array([own, new, clear], float).mean(axis=1)
     for work, rate in zip(("own rows", "new rows", "at most one clear row"), found, strict=True):
         yield Figure(f"normal, {n} × {d} | {work}", 100 * rate, "%")
 

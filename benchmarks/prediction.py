@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from illumination.models.reference.prediction import region_at
 
 import illumination as il
 from illumination._messages import collecting
 from illumination.models.reference._volume import volumes
+from illumination.models.reference.prediction import region_at
 
 from .data import real_table
 from .measure import ALONE, Figure

@@ -32,7 +32,11 @@ def test_the_numbers_are_the_librarys(outliers, known, options, settings):
     assert_allclose(table["p_value"], detector.p_values(X))
     assert_array_equal(table["outlier"], flagged)
     assert_array_equal(table["driver"].notna(), flagged)
-    assert f"Outliers: {flagged.sum()} of 90" in summary and flagged.any()
+    assert flagged.any() and table["grade_2"].fillna("").tolist() == list(
+        detector.explain(X)["grade"]
+    )
+    clear = (table["grade_2"] == "clear").sum()
+    assert f"{clear} of 90 rows" in summary
 
 
 def test_new_rows_are_scored_in_their_own_group_and_none_is_lost(outliers):
@@ -41,7 +45,7 @@ def test_new_rows_are_scored_in_their_own_group_and_none_is_lost(outliers):
     table = outliers("new.csv --reference known.csv --by grade")[0]
     assert table["outlier"].tolist()[:3] == [False, True, False]
     assert table["driver"].dropna().to_dict() == {1: "y"}
-    assert table.iloc[3, 3:].isna().all()
+    assert table["note"].dropna().to_dict() == {3: "judged without x"} and not table["outlier"][3]
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
@@ -57,9 +61,15 @@ def test_a_mistake_is_one_line(command, options):
     assert "--p-value" in command(f"outliers known.csv {options}", 2)[1]
 
 
-def test_the_summary_suspects_skew_only_when_many_rows_are_flagged(outliers):
-    normal = pd.DataFrame(np.random.default_rng(0).normal(size=(300, 2)), columns=["a", "b"])
-    normal.to_csv("normal.csv", index=False)
-    np.exp(normal).to_csv("skewed.csv", index=False)
-    assert "skewed or heavy-tailed rather than dirty" in outliers("skewed.csv")[1]
-    assert "dirty" not in outliers("normal.csv")[1] + outliers("skewed.csv --contamination 0.2")[1]
+def test_the_summary_says_what_was_done_with_each_column(outliers):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"a": rng.lognormal(size=300), "b": rng.normal(size=300), "year": 2020})
+    table.assign(debt=rng.lognormal(size=300) * (rng.random(300) < 0.2)).to_csv(
+        "t.csv", index=False
+    )
+    found, summary = outliers("t.csv")
+    assert "Columns used: a, b, debt" in summary and "Not used (part of a date): year" in summary
+    assert "Judged together, transformed for skew: a" in summary
+    assert "Judged alone (mostly 0), transformed for skew: debt" in summary
+    assert found["outlier"].mean() < 0.05
+    assert outliers("t.csv --no-power-transform")[0]["outlier"].mean() > 0.1

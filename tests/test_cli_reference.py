@@ -31,14 +31,14 @@ def new(known):
 
 def test_the_numbers_are_the_librarys(command, known, new):
     summary = command("reference known.csv --coverage 90% --confidence 0.8 -o r.npz")[1]
-    assert "90% coverage, 80% confidence, from 90 held-out scores" in summary
+    assert "90 % coverage, 80 % confidence, from 90 held-out scores" in summary
     out, summary = command("check new.csv --reference r.npz")
     table = pd.read_csv(io.StringIO(out))
     expected = il.ReferenceRegion(0.9, 0.8).fit(known[["x", "y"]]).explain(new)
     assert_allclose(table["p_value"], expected["p_value"])
     assert table["inside"].tolist() == expected["inside"].tolist()
     assert table["explanation"].fillna("").tolist() == expected["explanation"].tolist()
-    assert "Outside: 1 of 5" in summary and "line 3: y is too high: 9," in summary
+    assert "1 of 5 rows is flagged" in summary and "line 3: y is too high: 9," in summary
 
 
 @pytest.mark.parametrize("by", ["grade", "grade,site"])
@@ -50,8 +50,11 @@ def test_a_file_and_its_table_agree_in_groups(command, new, by):
     table = pd.read_csv(io.StringIO(out))
     assert table["inside"].tolist()[:3] == [True, False, True]
     assert table["driver"].dropna().to_dict() == {1: "y"}
-    assert table["note"].dropna().to_dict() == {3: "judged without x"}
-    assert table.iloc[4, 5:].isna().all()
+    assert table["note"].dropna().to_dict() == {
+        3: "judged without x",
+        4: "not scored: the reference has no such group",
+    }
+    assert table.iloc[4, 5:-1].isna().all()
     assert "the reference has no such group" in summary
     assert ("low" if by == "grade" else ("low", "north")) in il.load("r.npz")
 
@@ -68,7 +71,7 @@ def test_logs_and_an_extrapolated_coverage(command, known, new):
     np.exp(known[["x", "y"]]).to_csv("positive.csv", index=False)
     command("reference positive.csv --log all --coverage 0.999 --extrapolate -o r.npz")
     out, summary = command("check new.csv --reference r.npz")
-    assert "99.9% coverage, extrapolated" in summary and "On a log scale: x, y" in summary
+    assert "99.9 % coverage, extrapolated" in summary and "On a log scale: x, y" in summary
     assert "x is too low: 0," in pd.read_csv(io.StringIO(out))["explanation"][1]
 
 
@@ -118,14 +121,14 @@ def checked(command, line):
     return table.fillna({"explanation": "", "note": ""}), summary
 
 
-def test_two_causes_and_a_hint_of_logs(command):
+def test_two_causes_and_a_wrong_sign(command):
     table = checked(command, f"{FILES}/two_high_new.csv --reference {FILES}/two_high_ref.csv")[0]
     assert re.match("ast is too high: 250, .*; ggt is too high: 400, ", table["explanation"][0])
-    table, summary = checked(command, f"{FILES}/skewed_new.csv --reference {FILES}/skewed_ref.csv")
-    assert "where -" not in "".join(table["explanation"]) and "--log crp" in summary
-    assert table["note"][1] == "crp is negative, which it never is in the reference"
-    line = f"{FILES}/skewed_new.csv --reference {FILES}/skewed_ref.csv --log all"
-    assert "below 0" not in checked(command, line)[1]
+    table = checked(command, f"{FILES}/skewed_new.csv --reference {FILES}/skewed_ref.csv")[0]
+    assert (
+        not table["inside"][1] and "no reference row has a negative crp" in table["explanation"][1]
+    )
+    assert not re.search("(crp|ast) is too [^;]*where -", "".join(table["explanation"]))
 
 
 def test_a_saved_file_remembers_how_its_table_was_read(command):
@@ -170,7 +173,11 @@ def test_every_option_is_the_librarys(command, known, new):
     expected = reference.explain(pd.read_csv("new.csv"))
     assert_allclose(table["p_value"], expected["p_value"])
     assert table["explanation"].tolist() == expected["explanation"].tolist()
-    assert "(line 5): a missing value in x" in summary and "lacks" in table["note"][4]
+    assert "(line 5): a missing value in x" in summary
+    assert table["note"][3:].tolist() == [
+        "not scored: a missing value in x",
+        "not scored: no reference row has this grade",
+    ]
 
 
 def test_the_false_discovery_rate(command):
@@ -186,9 +193,7 @@ def test_the_false_discovery_rate(command):
         table["flagged"][:100].sum() > 90
         and table["flagged"].sum() < 0.7 * (~table["inside"]).sum()
     )
-    assert (
-        "no flag does not mean" in checked(command, "clean.csv --reference good.csv --fdr 0.1")[1]
-    )
+    assert not checked(command, "clean.csv --reference good.csv --fdr 0.1")[0]["flagged"].any()
 
 
 def test_warnings_name_lines_and_see_dates(command):
@@ -196,7 +201,7 @@ def test_warnings_name_lines_and_see_dates(command):
     X.assign(a=X["a"] + 50 * (X.index < 8)).to_csv("dirty.csv", index=False)
     assert "far from the rest: lines 2, 3, 4," in command("reference dirty.csv -o r.npz")[1]
     X.cumsum().assign(day=pd.date_range("2024", periods=100)).to_csv("series.csv", index=False)
-    assert "depend strongly" in command("reference series.csv -o s.npz")[1]
+    assert "worth too few independent" in command("reference series.csv -o s.npz", 2)[1]
 
 
 def test_logs_and_weights_in_rank_and_outliers(command, known):
@@ -205,9 +210,8 @@ def test_logs_and_weights_in_rank_and_outliers(command, known):
     ranked = pd.read_csv(io.StringIO(command("rank positive.csv --log all --weights w")[0]))
     assert ranked["rank"].tolist() == il.Sample(np.log(X), weights).rank().tolist()
     table = pd.read_csv(io.StringIO(command("outliers positive.csv --log all --exclude w")[0]))
-    assert_allclose(
-        table["distance"], il.IlluminationOutlierDetector().fit(np.log(X)).distance(np.log(X))
-    )
+    detector = il.IlluminationOutlierDetector(power_transform=False).fit(np.log(X))
+    assert_allclose(table["distance"], detector.distance(np.log(X)))
     worst = table.loc[table["distance"].idxmax()]
     value = re.search(rf"{worst['driver']} is too high: ([\d.]+)", worst["explanation"])[1]
     assert float(value) == pytest.approx(worst[worst["driver"]], rel=0.01)

@@ -48,7 +48,9 @@ def test_clean_normal_data_give_one_false_alarm_in_forty(n, d, samples, novelty)
     detector = Detector(novelty=novelty, method="exact" if d < 4 else "approximate", n_jobs=1)
     for _ in range(samples):
         X, new = rng.standard_normal((2, n, d)) @ gaussian(d, d)
-        rates.append((detector.fit(X).predict(new if novelty else X) == -1).mean())
+        rates.append(
+            (detector.fit(X).predict(new if novelty else np.vstack([X, new])) == -1).mean()
+        )
     # The calibration is a simulation too, and has about as large an error as this one.
     assert abs(np.mean(rates) - 0.025) < 3 * np.sqrt(2) * stats.sem(rates) < 0.015
 
@@ -58,7 +60,7 @@ def test_p_values_are_uniform_and_agree_with_the_flags():
     detector, far = Detector().fit(X), np.outer(np.geomspace(1, 1e150, 300), [1, 1])
     assert stats.kstest(detector.p_values(X), "uniform").pvalue > 0.01
     assert_array_equal(detector.p_values(X) < 0.025, detector.predict(X) == -1)
-    assert (np.diff(detector.p_values(far)) <= 0).all() and 0 < detector.p_values(far)[-1] < 1e-12
+    assert (np.diff(detector.p_values(far)) <= 0).all() and detector.p_values(far)[-1] == 1e-9
 
 
 def test_a_number_flags_that_share_as_elliptic_envelope_does():
@@ -100,7 +102,7 @@ def test_hard_files_give_the_same_finite_scores_in_any_order(name):
 
 def test_a_row_off_the_plane_is_an_outlier_and_blames_its_equation():
     X = gaussian(100, 3) @ [[1, 0, 0, 1], [0, 1, 0, 1], [0, 0, 1, 0]]
-    detector, row = Detector(0.1, affine_hull=True).fit(X), [[0, 0, 0, 0.01]]
+    detector, row = Detector(0.1, power_transform=False, affine_hull=True).fit(X), [[0, 0, 0, 0.01]]
     assert (detector.predict(row)[0], detector.distance(row)[0]) == (-1, np.inf)
     assert_allclose(detector.contributions(row), [[1 / 3, 1 / 3, 0, 1 / 3]])
 

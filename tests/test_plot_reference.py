@@ -26,9 +26,11 @@ def test_the_outline_is_the_boundary_in_the_users_units(options):
 
 
 def test_a_projection_reaches_as_far_as_a_linear_program_says():
-    reference = fitted(skewed(100, 6), method="approximate", n_directions=150)
+    reference = fitted(
+        skewed(100, 6), power_transform=False, method="approximate", n_directions=150
+    )
     grid = il.plot.reference_region(reference, columns=["b", "c", "f"])
-    (corners,) = drawn(grid[1, 0], "region's shadow")
+    (corners,) = drawn(grid[1, 0], "region's projection")
     center, normals, shares = reference.region_.facets
     m = len(shares)
     A = np.block([[normals, -np.eye(m)], [np.zeros(6), shares]])
@@ -48,11 +50,11 @@ def test_of_many_columns_those_that_explain_are_shown():
 def test_one_column_and_a_flat_region():
     reference = fitted(X := skewed(100, 1))
     (corners,) = drawn(il.plot.reference_region(reference, X), "region")
-    usual = reference.explain([99]).loc[0, ["usual_low", "usual_high"]].tolist()
-    assert_allclose([corners[:, 0].min(), corners[:, 0].max()], usual)
+    ends = pd.DataFrame({"a": [corners[:, 0].min(), corners[:, 0].max()]})
+    assert_allclose(reference.decision_function(ends), 0, atol=1e-7)
     flat = fitted(skewed(100, 3).assign(d=2.0), affine_hull=True)
     grid = il.plot.reference_region(flat)
-    assert_allclose(drawn(grid[2, 0], "region's shadow")[0][:, 1], 2)
+    assert_allclose(drawn(grid[2, 0], "region's projection")[0][:, 1], 2)
 
 
 def test_a_control_chart_has_the_scores_and_the_limit():

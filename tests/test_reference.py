@@ -89,12 +89,14 @@ def test_order_workers_and_other_rows_do_not_matter(d, calibration):
 
 def test_units_do_not_matter():
     X, new = skewed(80, 2), skewed(200, 2, 1)
-    moved = fitted(X * [1e-9, 1e7] + [0, 3e8]).p_values(new * [1e-9, 1e7] + [0, 3e8])
-    assert_array_equal(moved, fitted(X).p_values(new))
+    units, plain = np.array([1e-9, 1e7]), {"power_transform": False}
+    assert_array_equal(fitted(X * units).p_values(new * units), fitted(X).p_values(new))
+    moved = fitted(X * units + [0, 3e8], **plain).p_values(new * units + [0, 3e8])
+    assert_array_equal(moved, fitted(X, **plain).p_values(new))
 
 
 def test_the_score_outside_is_the_relative_illumination():
-    reference, new = fitted(skewed(100, 3)), 4 * skewed(5, 3, 1) + [3, 0, 0]
+    reference, new = fitted(skewed(100, 3), power_transform=False), 4 * skewed(5, 3, 1) + [3, 0, 0]
     corners = reference.region_.vertices
     hulls = [ConvexHull([*corners, row]).volume for row in new.to_numpy()]
     assert_allclose(-reference.score_samples(new), np.divide(hulls, ConvexHull(corners).volume))
@@ -174,31 +176,28 @@ def test_explanations_against_a_search_along_each_column(d, options):
         if not found:
             assert len(line["columns"]) > 1
             continue
-        name, ends = line["column"], line[["usual_low", "usual_high"]].to_numpy(float)
-        assert_allclose(ends, found[name][[0, -1]], atol=X[name].max() / 999)
-        steps = ends.repeat(2) + 1e-6 * np.ptp(ends) * np.array([-1, 1, -1, 1])
-        inside = reference.contains(row.loc[[label] * 4].assign(**{name: steps}))
-        assert inside.tolist()[1:] == [True, True, False] and (ends[0] == 0 or not inside[0])
-        assert reference.contains(row.loc[[label] * 2].assign(**{name: ends})).all()
-        assert line["columns"] == (name,)
+        name = line["column"]
+        assert line["columns"] == (name,) == (line["driver"],)
         assert line["value"] == row[name].item()
-        assert line["direction"] == ("too high" if line["value"] > ends[1] else "too low")
+        assert line["direction"] == ("too high" if line["value"] > found[name][-1] else "too low")
 
 
-def test_a_huge_value_has_the_same_usual_range():
-    table = fitted(skewed(100, 2)).explain([[1, 500], [1, 1e200]])
-    assert table["usual_high"][0] == table["usual_high"][1] < 100
+def test_a_huge_value_has_the_same_reason():
+    first, second = fitted(skewed(100, 2)).explain([[1, 500], [1, 1e200]])["explanation"]
+    assert first.startswith("b is too high: 500, where") and second == first.replace(
+        "500", "1e+200"
+    )
 
 
 def test_logs():
     X, new = skewed(100, 2), skewed(100, 2, 1)
-    reference, by_hand = fitted(X, log="b"), fitted(X.assign(b=np.log(X["b"])))
+    plain = {"power_transform": False}
+    reference, by_hand = fitted(X, log="b", **plain), fitted(X.assign(b=np.log(X["b"])), **plain)
     assert_array_equal(reference.p_values(new), by_hand.p_values(new.assign(b=np.log(new["b"]))))
     assert reference.location_[1] == pytest.approx(np.exp(by_hand.location_[1]))
     table = reference.explain([[1, -3], [1, 0], [99, 0]])
     assert not table["inside"].any()
     assert table["direction"].tolist() == ["too low", "too low", ""]
-    assert table["usual_low"][0] > 0
     assert "b is not positive" in table["explanation"][2]
     with pytest.raises(il.InputError, match="'a' has 100 at or below 0"):
         fitted(-X, log=True)
@@ -212,7 +211,7 @@ def test_one_row_and_columns_by_name():
     for row in new.iloc[0], dict(new.iloc[0]), X.to_numpy()[0]:
         assert reference.p_values(row).tolist() == [expected[0]]
     assert reference.explain(new.iloc[3]).index.tolist() == [103]
-    assert reference.explain(new[:0]).shape == (0, 12)
+    assert reference.explain(new[:0]).shape == (0, 11)
     assert fitted(X["a"]).explain(X["a"]).index.equals(X.index)
     with pytest.raises(il.InputError, match="lack 'a'"):
         reference.contains(new[["b"]])
@@ -224,7 +223,7 @@ def test_flat_tables_and_flat_folds():
         fitted(X)
     table = fitted(X, affine_hull=True).explain([[1, 10, 11, 7], [1, 10, 11, 8], [1, 10, 99, 7]])
     assert table["column"].tolist() == ["", "d", "c"]
-    assert_allclose(table["usual_low"][1:], [7, 11])
+    assert table["direction"].tolist() == ["", "too high", "too high"]
 
     rare = skewed(100, 2).assign(c=np.arange(100) == 0)  # one fold's other rows are flat
     assert 0.9 < fitted(rare).contains(skewed(2000, 2, 1).assign(c=0)).mean() < 0.995
@@ -264,8 +263,7 @@ def test_saved_and_pickled(d, options, tmp_path):
     for copy in il.load(path), pickle.loads(pickle.dumps(reference)):
         assert_array_equal(copy.decision_function(new), reference.decision_function(new))
         pd.testing.assert_frame_equal(copy.explain(new), reference.explain(new))
-    # The origin, perhaps a vertex, and the two ends of the reference interval.
-    assert sum(value.tobytes() in path.read_bytes() for value in X["a"].to_numpy()) <= 4
+    assert not any(value.tobytes() in path.read_bytes() for value in X["a"].to_numpy())
     with pytest.raises(FileExistsError):
         reference.save(path)
 

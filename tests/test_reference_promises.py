@@ -65,7 +65,7 @@ def test_clean_skewed_references_are_seldom_doubted(law):
     assert sum("far from the rest" in str(each.message) for each in caught) <= 2
 
 
-def test_dependence_is_named_only_in_known_time_order():
+def test_dependence_counts_only_in_known_time_order():
     noise = np.random.default_rng(0).standard_normal((200, 2))
     series = pd.DataFrame(noise, columns=["a", "b"]).assign(
         b=lambda t: t["b"].ewm(alpha=0.2).mean()
@@ -74,8 +74,9 @@ def test_dependence_is_named_only_in_known_time_order():
     with warnings.catch_warnings(action="error"):
         reference = fitted(series)
         il.plot.control_chart(fitted(pd.DataFrame(noise, days)), np.vstack([noise, noise[:80] + 2]))
-    with pytest.warns(il.DataWarning, match="reference rows depend .* of b "):
-        fitted(series.set_axis(days))
+    with pytest.raises(il.InputError, match=r"reference rows depend .* of b .*'split' needs"):
+        fitted(series.set_axis(days), calibration="split")
+    assert fitted(series.set_axis(days)).cutoff_ != reference.cutoff_
     with pytest.warns(il.DataWarning, match="charted rows depend"):
         il.plot.control_chart(reference, series)
 

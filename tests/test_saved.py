@@ -94,7 +94,7 @@ def test_foreign_newer_and_oversized_files_are_named(saved):
         with pytest.raises(ValueError, match="not a saved fit"):
             il.load(other)
     header = json.loads(np.load(saved)["header.json"])
-    for change in ({"version": 3}, {"kind": "Future"}):
+    for change in ({"version": 4}, {"kind": "Future"}):
         with pytest.raises(ValueError, match="newer release"):
             il.load(rewritten(saved, {"header.json": json.dumps(header | change)}))
     with pytest.raises(ValueError, match="raise max_bytes"):

@@ -23,7 +23,7 @@ from ..models._explanation import Explanation
 from ..models._report import Report, Source, summary
 from ..models._tables import Screened, Section
 
-# %% ../../nbs/hood/cli/flagging.ipynb #803c3fe0
+# %% ../../nbs/hood/cli/flagging.ipynb #5a17f746
 OUTPUTS = (*TABLES, ".html")
 
 
@@ -77,6 +77,9 @@ def write(
 
     if (notes := found.table["note"].mask(table.aside, "")).ne("").any():
         columns = columns.assign(note=notes)
+    taken = {name.casefold() for name in table.names}
+    if columns.columns[0] not in taken:  # a table's own `grade` must not rename all our columns
+        columns = columns.rename(columns={name: f"{name}_2" for name in taken & {"grade", "note"}})
     last = [name for name in ("q_value", "flagged") if name in found.table]
     added = {
         name: column.replace("", None).astype("string") if column.dtype.kind == "O" else column

@@ -96,7 +96,7 @@ _QUANTITY = re.compile(r"(?i)(analyte|test|param(eter)?|variable|measure)[ ._]?(
 
 # %% ../../nbs/hood/io/columns.ipynb #7cb0ad93
 def _earlier_results(table: Table) -> set[int]:
-    stems = [re.sub(r"_\d+$", "", name.strip()) for name in table.header]
+    stems = [re.sub(r"(_\d+)+$", "", name.strip()) for name in table.header]
     return {
         start + k
         for names in RESULTS

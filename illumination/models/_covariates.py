@@ -241,7 +241,7 @@ class Trend:
         return pd.DataFrame(found)
 
 
-_RARE = 2.0
+_RARE = 1.5  # a category of m rows has its spread widened by 1 + _RARE / (m + 1)
 
 # %% ../../nbs/hood/models/covariates.ipynb #b4be0aea
 def cross_fitted(

@@ -58,7 +58,7 @@ document.addEventListener("click", event => {
 });
 """
 
-# %% ../../nbs/hood/models/page.ipynb #0f44742e
+# %% ../../nbs/hood/models/page.ipynb #3dbbc430
 _PAGE = """\
 {% macro entry(row) %}
 <article id="at-{{ row.number }}"><h3>{{ unit | capitalize }} {{ row.number }}
@@ -80,7 +80,8 @@ _PAGE = """\
 <div class="result"><p><strong>{{ headline }}</strong> {{ chance }}</p>
 {% if counts %}<ul>{% for target, text in counts %}
 <li><a href="#{{ target }}">{{ text }}</a></li>{% endfor %}</ul>{% endif %}</div>
-<p>{{ compared }} {{ counting }} A {{ unit }} that is not listed below was scored, and is not flagged.</p>
+<p>{{ compared }} {{ counting }}
+A {{ unit }} that is not listed below was scored, and is not flagged.</p>
 <form hidden data-runs='{{ runs | tojson }}'><label>Find {{ unit }}
 <input name="number" type="number" required></label> <button>Find</button>
 <output name="answer"></output></form>

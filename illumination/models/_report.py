@@ -64,7 +64,7 @@ def _in_runs(numbers: Ints) -> str:
     runs = _runs(np.sort(numbers))
     return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
-# %% ../../nbs/hood/models/report.ipynb #228701d1
+# %% ../../nbs/hood/models/report.ipynb #5dd5cb21
 _OPEN, _PICTURES = 50, 500  # rows in an open part of a list, and in a list with pictures
 
 
@@ -301,9 +301,9 @@ class Report:
         )
         if np.isfinite(shares).any():
             text += (
-                f" The blue band is the column's interval, which holds {at_least(np.nanmin(shares))} "
-                f"of {whose(self._first)}. A value outside it is marked high or low, and beyond "
-                "it, distances are compressed."
+                " The blue band is the column's interval, which holds "
+                f"{at_least(np.nanmin(shares))} of {whose(self._first)}. A value outside it is "
+                "marked high or low, and beyond it, distances are compressed."
             )
         if self._first.clear is not None:
             text += " p estimates the share of good rows that lie at least as far out."
@@ -329,7 +329,10 @@ class Report:
 def summary(report: Report, section: Section) -> list[str]:
     """The counts of one section, and its farthest rows."""
     found, unit, table = section.explanation, report._source.unit, report._found.table
-    lines, rows = [" ".join(report._headline([section])).strip()], found.farthest(report._leading(section))
+    lines, rows = (
+        [" ".join(report._headline([section])).strip()],
+        found.farthest(report._leading(section)),
+    )
     groups, rows = alike_groups(found, rows) if report._graded else ([], rows)
     for row in section.rows[rows[:5]].tolist():
         name = f"{unit} {report._numbers[row]} ({report._label(row)})".removesuffix(" ()")

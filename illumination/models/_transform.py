@@ -49,7 +49,7 @@ class Power(NamedTuple):
     def _powers(self, u: Floats) -> Floats:
         return np.where(u >= 0, self.power, 2 - self.power)
 
-# %% ../../nbs/hood/models/transform.ipynb #ec6ab8ac
+# %% ../../nbs/hood/models/transform.ipynb #0eeecf59
 _SIZE = 1500  # so many evenly spaced quantiles stand in for a longer column
 _END = 3.0  # in robust standard deviations: where the curve becomes straight
 
@@ -113,6 +113,9 @@ def fit_power(column: Floats) -> Power | None:
     x = x[np.linspace(0, len(x) - 1, min(len(x), _SIZE)).round().astype(int)]
     if len(x) < 10:
         return None
+    if np.median(x) < 0:  # a column and its negative get the same transform, mirrored
+        p = fit_power(-x)
+        return p and Power(-p.centre, p.unit, 2 - p.power, -p.high, -p.low)
     first, last = len(x) - before_gap(-x[::-1]), before_gap(x)
     low, high = np.quantile(x[first:last], [0.1, 0.9])
     ends = low if first else -np.inf, high if last < len(x) else np.inf
@@ -127,7 +130,7 @@ def fit_power(column: Floats) -> Power | None:
         return _best(curves, x, ends)
     return _best([Power(middle, spread, p) for p in np.arange(17) / 8], x, ends)
 
-# %% ../../nbs/hood/models/transform.ipynb #00f99d36
+# %% ../../nbs/hood/models/transform.ipynb #b64fdaa6
 @dataclass(frozen=True)
 class Transform:
     """For each column: the logarithm that the user asked for, or a power, or nothing."""
@@ -223,7 +226,7 @@ def _log_size(points: Floats) -> float:
 
 
 def _read_power(record: Record) -> Power:
-    low, power = record.value("low", float), record.number("power", float, -1, 2)
+    low, power = record.value("low", float), record.number("power", float, -1, 3)
     centre, unit = record.value("centre", float), record.number("unit", float, 1e-305)
     return Power(centre, unit, power, low, record.number("high", float, low))
 

@@ -37,10 +37,9 @@ from illumination.plot._axes import (
 from ._shapes import Box, bulk, hull
 
 if TYPE_CHECKING:
-    from illumination.models.reference.prediction import PredictionRegion
-
     from illumination.models._conformity import Scale
     from illumination.models._explanation import Explanation
+    from illumination.models.reference.prediction import PredictionRegion
     from illumination.models.reference.region import ReferenceRegion
 
 # %% ../../nbs/hood/plot/reference.ipynb #b811e3bf

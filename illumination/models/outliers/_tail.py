@@ -41,10 +41,10 @@ def discovery_level(p_values: Floats) -> float:
     levels = FALSE_DISCOVERIES * np.arange(1, len(p_values) + 1) / len(p_values)
     return float(levels[np.sort(p_values) <= levels].max(initial=levels[0]))
 
-# %% ../../../nbs/hood/models/outliers/tail.ipynb #45c74cb5
+# %% ../../../nbs/hood/models/outliers/tail.ipynb #19134393
 _FREEDOMS = np.array([2, 2.5, 3, 3.5, 4, 5, 6, 8, 10, 14, 20, 30, 50, 100])
 _SCALES = np.geomspace(0.7, 1.7, 25)
-_NEAR = 1.92  # half of the 95 % point of χ² with one degree of freedom
+_NEAR, _NEAR_FOR_NORMAL = 1.92, 3.32  # half of the 95 % and 99 % points of χ²(1)
 
 
 def _lightest(squares: Floats, normal: Tail) -> Tail:
@@ -64,8 +64,9 @@ def _lightest(squares: Floats, normal: Tail) -> Tail:
         likelihoods -= len(squares) * np.log(fdtr(d, freedom, squares[-1] / scales))
         found.append((likelihoods.max(), Tail(d, float(freedom), scales[likelihoods.argmax()] / d)))
     best = max(likelihood for likelihood, _ in found)
-    tail = [tail for likelihood, tail in found if likelihood >= best - _NEAR][-1]
-    return normal if tail.freedom == normal.freedom else tail
+    if found[-1][0] >= best - _NEAR_FOR_NORMAL:
+        return normal
+    return [tail for likelihood, tail in found if likelihood >= best - _NEAR][-1]
 
 
 def fit_tail(distances: Floats, normal: Tail) -> Tail:

@@ -49,7 +49,7 @@ def warn_of_far_rows(points: Floats, values: Floats, rows: Ints, labels: Any) ->
             listed=names + (f" and {len(far) - 20:,} more" if len(far) > 20 else ""),
         )
 
-# %% ../../../nbs/hood/models/reference/diagnostics.ipynb #00c16e0c
+# %% ../../../nbs/hood/models/reference/diagnostics.ipynb #a44f82e7
 def _without_step(values: Floats) -> Floats:
     """The values minus their means before and after the place where those differ most."""
     n, places = len(values), np.arange(1, len(values))
@@ -71,10 +71,9 @@ def warn_of_dependence(points: Floats, names: Sequence[str]) -> None:
     if (correlations := dependence(points)).any():
         name = names[int(correlations.argmax())]
         warn(
-            "the charted rows depend strongly on the rows before them: the correlation of {name} with its "
-            "previous value is {correlation:.2f}. The coverage holds for independent rows, so "
-            "false alarms may come in runs, and far more often than stated. Use rows that lie "
-            "further apart in time, or give the previous values as covariates (see {given=})",
+            "the charted rows depend strongly on the rows before them: the correlation of {name} "
+            "with its previous value is {correlation:.2f}. So false alarms will come in runs. To "
+            "chart each row's own surprise, give the previous values as covariates (see {given=})",
             name=name,
             columns=(name,),
             correlation=float(correlations.max()),

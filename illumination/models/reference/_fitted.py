@@ -32,7 +32,7 @@ from ._parameters import Parameters
 from ._support import Support
 from ._volume import volumes
 
-# %% ../../../nbs/hood/models/reference/fitted.ipynb #b7891830
+# %% ../../../nbs/hood/models/reference/fitted.ipynb #dde7a7e5
 class Judged(NamedTuple):
     """Some rows, the region that judges them by some of their columns, and their scores."""
 
@@ -120,7 +120,7 @@ class Reference:
         return scores, p_values, outside
 
     def limits(self, given: Floats, judged: list[Judged]) -> Limits:
-        """The reference intervals of rows with these covariates, from the regions that judge them."""
+        """The intervals of rows with these covariates, from the regions that judge them."""
         d, known = len(self.layout.measured), np.flatnonzero(self.supported(given))
         found = Limits(*np.full((3, len(given), d), np.nan))
         others = [each[:3] for each in judged if each.region is not self.region]
@@ -181,7 +181,8 @@ class Reference:
         for covariate, values in zip(self.layout.covariates, cells.given.T, strict=True):
             problem = "has a category that the reference lacks"
             if covariate.categories is None:
-                problem = f"is beyond the reference's range of {covariate.low:.7g} to {covariate.high:.7g}"
+                ends = f"{covariate.low:.7g} to {covariate.high:.7g}"
+                problem = f"is beyond the reference's range of {ends}"
             text = f"{covariate.name} {problem}, so the verdict is less sure"
             add_text(notes, scored & covariate.is_new(values), text)
         for j in np.flatnonzero(self.region.score.floors == 0):

@@ -288,7 +288,7 @@ def refit(
     order = _order(parameters, cells[used], weights)
     return _fit(parameters, layout, cells[used], weights, tuple(names[columns].tolist()), order)[0]
 
-# %% ../../../nbs/hood/models/reference/fitting.ipynb #4cb28e62
+# %% ../../../nbs/hood/models/reference/fitting.ipynb #1839e165
 _BLOCKS = 3
 
 
@@ -297,23 +297,22 @@ def _in_blocks(parameters: Parameters, points: Floats, names: tuple[str, ...]) -
     n, correlations = len(points), dependence(points)
     if not (r := float(correlations.max())):
         return None
-    worth, split = n * (1 - r) / (1 + r), parameters.calibration == "split"
-    if split or worth < 19:
+    worth, split = max(n * (1 - r) - 8, 2) / (1 + r), parameters.calibration == "split"
+    if split or worth < 18:
         raise error(
             "the reference rows depend on the rows before them: the correlation of {name} with its "
             "previous value is {r:.2f}. "
             + (
                 "{calibration=split} needs independent rows. "
                 if split
-                else "So the {n:,} rows are worth only about {worth:,.0f} independent ones, and "
-                "would give far too many false alarms. "
+                else "So the {n:,} rows are worth too few independent ones, and would give far "
+                "too many false alarms. "
             )
             + "Use a longer time, or give the previous values as covariates (see {given=})",
             name=names[correlations.argmax()],
             columns=(names[correlations.argmax()],),
             r=r,
             n=n,
-            worth=worth,
         )
     return np.arange(n) * _BLOCKS // n
 

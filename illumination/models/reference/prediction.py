@@ -43,7 +43,7 @@ def _held_out_predictions(regressor: Any, X: Any, Y: Any, seed: int) -> tuple[An
         return clone(regressor).fit(X, Y), cross_val_predict(regressor, X, Y, cv=folds)
     return regressor, regressor.predict(X)
 
-# %% ../../../nbs/21_prediction.ipynb #41a3c989
+# %% ../../../nbs/21_prediction.ipynb #2d75d1b7
 _MOST_INPUTS = 12  # beside a regressor: with more, only its predictions set the spread
 
 
@@ -223,7 +223,7 @@ class PredictionRegion(RegressorMixin, Estimator):
         check_is_fitted(self)
         table, trend = self._checked(X, self.regressor_, False), self._reference.region.score.trend
         if self.regressor_ is None:
-            predictions = np.zeros((len(table), len(self.outputs_)))
+            predictions: Floats = np.zeros((len(table), len(self.outputs_)))
         else:
             predictions = as_rows(self.regressor_.predict(X), "the prediction").values
         assert trend is not None

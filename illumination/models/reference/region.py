@@ -73,7 +73,7 @@ def _round_values(low: float, high: float) -> Floats:
     step = steps[steps >= (high - low) / 10][0]
     return (step * np.arange(np.ceil(low / step), high // step + 1)).round(12)
 
-# %% ../../../nbs/18_reference.ipynb #8522e6f9
+# %% ../../../nbs/18_reference.ipynb #152f3f8e
 class ReferenceRegion(OutlierMixin, Explains, Estimator):
     """A region that holds a stated share of new rows, whatever their distribution.
 
@@ -231,9 +231,8 @@ class ReferenceRegion(OutlierMixin, Explains, Estimator):
         if they are worth too few independent ones.
         """
         self.__dict__.pop("_reference", None)  # a fit that fails must not leave half of the last
-        if len(getattr(y, "shape", None) or np.shape(y)) > 1 and np.shape(y)[1] > (
-            self.given is None
-        ):
+        shape = np.asarray(as_frame(y)).shape
+        if len(shape) > 1 and (shape[1] > 1 or self.given is not None):
             raise ValueError(
                 "ReferenceRegion takes one table, and would ignore y. To predict outputs Y from "
                 "inputs X, use PredictionRegion().fit(X, Y). Or join the two tables, and name "

@@ -49,18 +49,18 @@ def test_split_keeps_its_beta_law_with_a_trend_and_a_side():
 
 def test_intervals_and_marks_at_given_covariates():
     reference = fitted(panel(2000), **GIVEN)
-    rows = pd.DataFrame({"age": [70, 95, 70, None], "sex": [*"FFXF"], "a": 9.0, "b": 20.0})
+    rows = pd.DataFrame({"age": [70, 83, 70, None], "sex": [*"FFXF"], "a": 9.0, "b": 20.0})
     ends = reference.explain_cells(rows).loc[(0, "a"), ["low", "high"]].to_numpy(float)
     assert_allclose(ends, np.exp(1.4 + 70 / 400 * np.array([-1.96, 1.96])), rtol=0.04)
     table = reference.explain(rows)
     assert "a is too high: 9, where" in table["explanation"][0]
-    assert "is usual at age 70 and sex F (about 95% of good rows)" in table["explanation"][0]
-    assert "by extrapolation" in table["explanation"][2] and table["note"][0] == ""
+    assert "is usual at age 70 and sex F (about 95 % of good rows)" in table["explanation"][0]
+    assert "by extrapolation" in table["explanation"][1] and table["note"][0] == ""
     assert "age is beyond the reference's range of 20 to 80" in table["note"][1]
-    assert "sex has a category that the reference lacks" in table["note"][2]
+    assert table["note"][2] == "not scored: no reference row has this sex"
     assert table["note"][3] == "not scored: age is missing"
-    assert table.loc[3, ["p_value", "inside"]].isna().all()
-    with pytest.warns(il.DataWarning, match="1 of the rows are not scored"):
+    assert table.loc[2:, ["p_value", "inside"]].isna().all(axis=None)
+    with pytest.warns(il.DataWarning, match="2 of the rows are not scored"):
         assert reference.predict(rows[["age", "a", "sex", "b"]])[3] == -1
 
 
@@ -142,7 +142,7 @@ def test_one_side():
     assert 0.035 < np.mean(rates) < 0.06
     high, low = fitted(X := skewed(200, 2), sides={"a": "high"}), fitted(-X, sides={0: "low"})
     assert_array_equal(high.p_values(new), low.p_values(-new))
-    assert quoted_interval(high.explain([99, 10])) == f"up to {np.sort(X['a'])[-10]:.3g}"
+    assert quoted_interval(high.explain([99, 10])) == f"up to {np.sort(X['a'])[-10:-8].mean():.3g}"
 
 
 def quoted_interval(table):
@@ -151,7 +151,7 @@ def quoted_interval(table):
 
 def test_weights_undo_unequal_sampling():
     population, rates = skewed(20_000, 2), []
-    chances = np.where(population["a"] < population["a"].median(), 0.04, 0.01)
+    chances = np.where(population["a"] < population["a"].median(), 0.06, 0.0075)
     for seed in range(8):
         drawn = np.random.default_rng(seed).random(20_000) < chances
         pair = (
