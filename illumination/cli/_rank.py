@@ -5,33 +5,43 @@
 # %% auto #0
 __all__ = ['HELP', 'EXAMPLES', 'add_options', 'run']
 
-# %% ../../nbs/hood/cli/rank.ipynb #8f5633ee
+# %% ../../nbs/hood/cli/rank.ipynb #0eeba084
 import argparse
+from collections import Counter
 from functools import partial
 from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 from illumination.cli._options import (
+    Parser,
     add_input,
     add_level,
     add_method,
     add_output,
     add_reading,
     add_scale,
+    checked,
 )
 
 if TYPE_CHECKING:
     from illumination._checks import Floats, Ints
+    from illumination.depth.curves import CurveRanking
     from illumination.io._prepared import Group, Outcome, PreparedTable
 
-# %% ../../nbs/hood/cli/rank.ipynb #30a2ac53
+# %% ../../nbs/hood/cli/rank.ipynb #bc267fad
 HELP = """\
 Rank the rows of a table from the centre outwards.
 
 Prints the table as CSV with three more columns, and a summary on standard error:
   depth         halfspace depth: near 1/2 at the centre, near 0 at the edge
   illumination  1 inside the central region, and growing with distance outside it
-  rank          1 is the most central row; tied rows share a rank"""
+  rank          1 is the most central row; tied rows share a rank
+
+With --curves, each row is a curve and each column a time. The new columns are:
+  score         0 for a curve that is always central, and growing with distance
+  rank          1 is the most central curve
+  outlying      whether the score is far above the others
+  unusual       when the curve is unusual, and whether in level or in shape"""
 
 EXAMPLES = """\
 examples:
@@ -39,6 +49,7 @@ examples:
   illumination rank samples.csv -o ranked.csv
   illumination rank samples.xlsx --columns height,mass --by site -o ranked.xlsx
   illumination rank today.csv --reference last_year.csv
+  illumination rank days.csv --curves
   cat samples.csv | illumination rank --alpha 0.1"""
 
 
@@ -51,8 +62,21 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         default="ladder",
         help="pointwise orders all rows by depth first, and is less robust (default: ladder)",
     )
+    curves = parser.add_argument_group("curves").add_argument
+    curves("--curves", action="store_true", help="each row is a curve; an empty cell is a gap")
+    curves(
+        "--grid",
+        type=checked(
+            "even or numbers such as 0,1,2.5",
+            lambda text: [float(time) for time in text.split(",")],
+            bool,
+            even="even",
+        ),
+        metavar="T,T",
+        help="the time of each column, or even (default: the numbers in the names, or else even)",
+    )
 
-# %% ../../nbs/hood/cli/rank.ipynb #11ae08fb
+# %% ../../nbs/hood/cli/rank.ipynb #493cb2b0
 class _Ranking(NamedTuple):
     depth: "Floats"
     illumination: "Floats"
@@ -103,11 +127,77 @@ def _describe(prepared: "PreparedTable", outcome: "Outcome[_Ranking]") -> list[s
         lines.append(f"Most outlying: {prepared.table.place(rows[last])}")
     return lines
 
+# %% ../../nbs/hood/cli/rank.ipynb #c9a107ab
+def _ranked_curves(
+    args: argparse.Namespace, prepared: "PreparedTable", group: "Group"
+) -> "CurveRanking":
+    from illumination.cli._steps import on_log_scale
+    from illumination.depth.curves import rank_curves
+
+    group, log = on_log_scale(prepared, args.log, group)
+    if log.any() != log.all():
+        raise ValueError("all times of a curve need one scale: use --log all")
+    grid = range(1, len(log) + 1) if args.grid == "even" else args.grid
+    return rank_curves(group.X, group.reference, grid, n_jobs=args.jobs)
+
+
+def _describe_curves(
+    args: argparse.Namespace, prepared: "PreparedTable", outcome: "Outcome[CurveRanking]"
+) -> list[str]:
+    import numpy as np
+
+    from illumination._messages import counted
+    from illumination.io._table import listed
+
+    found, rows, steps = outcome.result, outcome.group.rows, np.diff(outcome.result.grid)
+    times = f"at {listed([f'{time:g}' for time in found.grid], 12)}"
+    times = "evenly spaced" if np.allclose(steps, steps[0], atol=0) else times
+    lines = [f"{counted(len(rows), 'curve')} of {len(found.grid):,} times, {times}"]
+    lines += ["On a log scale"] if args.log else []
+    if gaps := int(np.isnan(found.excess).any(axis=1).sum()):
+        lines.append(f"Curves with gaps, judged at their other times: {gaps:,}")
+    last = [i for i in (-found.rank).argsort(kind="stable") if found.outlying[i]]
+    lines.append(f"Outlying curves: {len(last):,} (cutoff {found.cutoff:.3g})")
+    lines += [f"  {prepared.table.place(rows[i])}: {found.stretches[i][0]}" for i in last[:5]]
+    return lines + ["  ..."] * (len(last) > 5)
+
+
+def _run_curves(args: argparse.Namespace) -> None:
+    from illumination.cli._steps import finish, load
+    from illumination.io._prepared import Roles
+
+    plain = Parser()
+    add_options(plain)
+    for name in "weights", "alpha", "content", "ties", "method", "directions", "seed":
+        if getattr(args, name) != plain.get_default(name):
+            raise ValueError(f"--{name} does not apply to --curves: leave it out")
+    prepared = load(args, roles=Roles(gaps=True, sample_gaps=True))
+    names = [prepared.table.header[j] for j in prepared.columns]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise ValueError(
+            f"several columns are called {repeated[0]!r}, but each must be one time of one "
+            "value: for several values at each time, use rank_curves in Python"
+        )
+    outcomes = prepared.run(partial(_ranked_curves, args, prepared))
+    columns = {
+        name: prepared.gather(outcomes, partial(_column, name))
+        for name in ("score", "rank", "outlying", "unusual")
+    }
+    finish(args, prepared, outcomes, columns, partial(_describe_curves, args, prepared))
+
+
+def _column(name: str, found: "CurveRanking") -> "Floats":
+    return found.to_frame()[name].to_numpy()
+
 
 def run(args: argparse.Namespace) -> None:
     from illumination.cli._steps import finish, load
     from illumination.io._prepared import Roles
 
+    if args.curves:
+        return _run_curves(args)
+    if args.grid:
+        raise ValueError("--grid needs --curves")
     prepared = load(args, roles=Roles(weights=args.weights))
     outcomes = prepared.run(partial(_ranked, args, prepared))
     names = ("depth", "illumination", "rank")

@@ -57,9 +57,10 @@ def find_columns(table: Table, lists: Sequence[str]) -> list[int]:
     names = [n for text in lists for n in ([text] if matches(table, text) else text.split(","))]
     return list(dict.fromkeys(find_column(table, name) for name in names))
 
-# %% ../../nbs/hood/io/columns.ipynb #5f713d6d
+# %% ../../nbs/hood/io/columns.ipynb #5592fc0a
 # The columns that each command adds.
 RESULTS = [
+    ("score", "rank", "outlying", "unusual"),
     ("depth", "illumination", "rank"),
     ("predicted", "probability", "distance"),
     ("distance", "p_value", "outlier", "driver"),
