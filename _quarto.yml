@@ -57,6 +57,7 @@ website:
           - 21_prediction.ipynb
           - 22_groups.ipynb
           - 23_files.ipynb
+          - 25_curves.ipynb
       - section: Reference
         contents:
           - guide/glossary.ipynb
@@ -184,6 +185,7 @@ website:
               - hood/plot/dd.ipynb
               - hood/plot/scale.ipynb
               - hood/plot/decision.ipynb
+              - hood/plot/curves.ipynb
           - section: Widgets
             contents:
               - hood/widgets/svg.ipynb
@@ -218,6 +220,7 @@ website:
               - hood/io/columns.ipynb
               - hood/io/prepared.ipynb
               - hood/io/write.ipynb
+              - hood/io/curves.ipynb
           - section: Commands
             contents:
               - hood/cli/main.ipynb

@@ -27,6 +27,7 @@ PARTS = (
     "compare",
     "defaults",
     "outliers",
+    "curves",
     "paper",
 )
 RESULTS = Path(__file__).parents[1] / "nbs" / "results" / "benchmark"

@@ -17,6 +17,7 @@ _install_legacy()
 _MODULES = {
     "_messages": "ApproximationWarning DataWarning FlatDataError InputError LevelError "
     "LevelWarning PrecisionWarning TooLargeError",
+    "depth.curves": "rank_curves",
     "depth.halfspace": "depth_bounds halfspace_depth",
     "depth.illumination": "illumination_depth rank",
     "depth._region": "Region",
@@ -58,6 +59,7 @@ if TYPE_CHECKING:
     from ._messages import PrecisionWarning as PrecisionWarning
     from ._messages import TooLargeError as TooLargeError
     from .depth._region import Region as Region
+    from .depth.curves import rank_curves as rank_curves
     from .depth.halfspace import depth_bounds as depth_bounds
     from .depth.halfspace import halfspace_depth as halfspace_depth
     from .depth.illumination import illumination_depth as illumination_depth

@@ -38,7 +38,7 @@ def _example(name: str) -> pd.DataFrame:
     label = {"iris": "species", "wine": "cultivar", "breast_cancer": "diagnosis"}[name]
     return data.data.assign(**{label: data.target_names[data.target]})
 
-# %% ../../nbs/hood/cli/steps.ipynb #c12e5723
+# %% ../../nbs/hood/cli/steps.ipynb #131ae925
 def _inputs(args: argparse.Namespace) -> list[str]:
     """The files to read. With no FILE and no example, the table comes from a pipe."""
     if args.example and args.file is not None:
@@ -68,6 +68,7 @@ def read_input(args: argparse.Namespace, suffixes: Sequence[str] = TABLES) -> tu
         args.sheet,
         args.missing,
         args.below_limit,
+        curves=getattr(args, "curves", False),
     )
     if args.example:
         table = from_frame(_example(args.example), args.example, hints)

@@ -104,8 +104,8 @@ class _Top:
     def values(self, rows: int | slice) -> np.ndarray:
         return np.vectorize(parse_number, [float])(self.text[rows, self.numeric])
 
-# %% ../../nbs/hood/io/layout.ipynb #83f05bcf
-def _numbers_are_names(top: _Top, row: int) -> bool | None:
+# %% ../../nbs/hood/io/layout.ipynb #377a0da2
+def _numbers_are_names(top: _Top, row: int, curves: bool) -> bool | None:
     """Are the numbers in the table's first row its column names? None if they may be."""
     values = top.values(row)[top.number[row, top.numeric]]
     below = top.values(slice(row + 1, None))
@@ -125,6 +125,8 @@ def _numbers_are_names(top: _Top, row: int) -> bool | None:
     spaced = len(values) > 3 and steps[0] != 0 and np.allclose(steps, steps[0], atol=0)
     rising = len(values) > 1 and (steps > 0).all() and np.isfinite(below).sum() > 2 * len(values)
     apart = rising and values[0] > 20 * np.nanmax(np.abs(below)) and values[-1] < 20 * values[0]
+    if curves and len(values) > 2 and (steps * steps[0] > 0).all():  # times, or a growth curve
+        return True if counting or spaced or apart or top.words[row] else None
     return None if counting or spaced or apart else False
 
 
@@ -159,7 +161,7 @@ def _find_header(top: _Top, grid: Grid, rows: Ints, hints: Hints) -> tuple[int, 
         if rows[first - 1] + 1 < rows[first]:
             break
         first -= 1  # no title, but a row with missing values
-    verdict = _numbers_are_names(top, first)
+    verdict = _numbers_are_names(top, first, hints.curves)
     if verdict is None:
         line = int(grid.lines[rows[first]])
         raise ValueError(

@@ -6,7 +6,7 @@
 __all__ = ['Result', 'Group', 'Roles', 'Outcome', 'CommandWording', 'PreparedTable', 'labels', 'not_data', 'prepare',
            'prepare_for_fit']
 
-# %% ../../nbs/hood/io/prepared.ipynb #e4d6cc9e
+# %% ../../nbs/hood/io/prepared.ipynb #a4faf25c
 import re
 import unicodedata
 import warnings
@@ -31,6 +31,7 @@ from illumination.io._columns import (
     measurements,
     value_notes,
 )
+from ._curves import FEWEST_CURVES
 from ._numbers import as_text, is_missing, is_number
 from ._table import Table, listed, option, quoted
 
@@ -226,7 +227,7 @@ def _choose(
         raise _no_measurements(table, unused)
     return columns, unused, list(doubts(table, [j for j in columns if j not in asked], unused))
 
-# %% ../../nbs/hood/io/prepared.ipynb #1eb97cfe
+# %% ../../nbs/hood/io/prepared.ipynb #2278d6a4
 def _lacking(prepared: PreparedTable, X: pd.DataFrame, gaps: bool) -> pd.DataFrame:
     """The missing cells that stop their rows. With `gaps`, one measurement is enough."""
     lacking = X.isna()
@@ -254,9 +255,12 @@ def _unusable(table: Table, lacking: pd.DataFrame) -> list[tuple[Ints, str]]:
     return [(rows, why) for rows, why in found if len(rows)]
 
 
-def _too_few(sample: pd.DataFrame, grouped: bool) -> str:
+def _too_few(prepared: PreparedTable, pool: pd.DataFrame, grouped: bool) -> str:
+    sample, curves = pool.drop(columns=[*prepared.given]), prepared.table.hints.curves
     n, d = sample.shape
-    if n <= d:
+    if curves and n < FEWEST_CURVES:
+        return f"at least {FEWEST_CURVES} curves are needed"
+    if not curves and n <= d:
         return (
             f"{counted(d, 'column')} {'needs' if d == 1 else 'need'} at least {d + 1} complete rows"
         )
@@ -300,7 +304,7 @@ def _placed(table: Table, X: pd.DataFrame) -> pd.DataFrame:
     """The frame, with an index by which the library's warnings can name its rows."""
     return X.set_axis(pd.Index(table.lines, name="lines" if table.encoding else "rows"))
 
-# %% ../../nbs/hood/io/prepared.ipynb #e6f58d09
+# %% ../../nbs/hood/io/prepared.ipynb #97935173
 def _grouped(
     prepared: PreparedTable,
     X: pd.DataFrame,
@@ -322,7 +326,7 @@ def _grouped(
         pool, weights = pools[known[key]], None
         if pool is not None:
             pool, weights = pool.drop(columns=extra), pool[extra[0]].to_numpy() if extra else None
-        if pool is not None and (why := _too_few(pool.drop(columns=[*prepared.given]), bool(key))):
+        if pool is not None and (why := _too_few(prepared, pool, bool(key))):
             skipped[why := f"in a group, {why}" if key else f"{why}, not {len(pool)}"].append(rows)
             small[why] += [_label(key)] if key else []
         elif len(rows):

@@ -70,7 +70,7 @@ def quoted(cell: str) -> str:
     """A cell, made safe and short enough for a one-line message."""
     return repr(cell if len(cell) <= 40 else cell[:37] + "...")
 
-# %% ../../nbs/hood/io/table.ipynb #024917da
+# %% ../../nbs/hood/io/table.ipynb #42f08b8c
 @dataclass(frozen=True)
 class Hints:
     """What the user says about a file. Whatever is None is worked out from the file."""
@@ -83,6 +83,7 @@ class Hints:
     missing: Sequence[str] = ()
     below_limit: str | None = None  # how to read <0.5: "missing", "limit", "half" or "range"
     keywords: bool = False  # they came from Python, and not from the command
+    curves: bool = False  # each row is a curve, so the column names may well be times
 
     def option(self, name: str, *values: str | int) -> str:
         """How the user gives a hint, for a message: "--header 3" or "header=3"."""

@@ -3,6 +3,7 @@
 from illumination.plot._bagplot import bagplot
 from illumination.plot._bodies import body, cone, region
 from illumination.plot._contours import contours
+from illumination.plot._curves import curves
 from illumination.plot._dd import dd
 from illumination.plot._decision import decision_regions
 from illumination.plot._depth import depth_illumination
@@ -17,6 +18,7 @@ __all__ = [
     "cone",
     "contours",
     "control_chart",
+    "curves",
     "dd",
     "decision_regions",
     "depth_illumination",
