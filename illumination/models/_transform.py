@@ -49,8 +49,8 @@ class Power(NamedTuple):
     def _powers(self, u: Floats) -> Floats:
         return np.where(u >= 0, self.power, 2 - self.power)
 
-# %% ../../nbs/hood/models/transform.ipynb #0eeecf59
-_SIZE = 1500  # so many evenly spaced quantiles stand in for a longer column
+# %% ../../nbs/hood/models/transform.ipynb #c6f22462
+_SIZE = 1000  # so many evenly spaced quantiles stand in for a longer column
 _END = 3.0  # in robust standard deviations: where the curve becomes straight
 
 
@@ -95,7 +95,9 @@ def _best(curves: list[Power], x: Floats, ends: tuple[float, float]) -> Power | 
     curve = min(curves, key=lambda each: _misfit(each, x))
     for _ in range(3):
         kept = x[np.abs(_standardised(curve.forward(x))) < _END]
-        curve = max(curves, key=lambda each: _log_likelihood(each, kept))
+        before, curve = curve, max(curves, key=lambda each: _log_likelihood(each, kept))
+        if curve == before:
+            break
     if _log_likelihood(curve, kept) - _log_likelihood(curve._replace(power=1.0), kept) < 5.4:
         return None
     middle, spread = middle_and_spread(curve.forward(x))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Parameters', 'fit_screening']
 
-# %% ../../../nbs/hood/models/outliers/fitting.ipynb #51245f9b
+# %% ../../../nbs/hood/models/outliers/fitting.ipynb #16055f2a
 import math
 from dataclasses import dataclass, replace
 
@@ -23,7 +23,7 @@ from .._conformity import ConformityScore
 from .._intervals import unflagged_intervals
 from .._privacy import without_rows
 from .._transform import Transform, middle_and_spread
-from ._columns import TOGETHER, Equation, Roles, roles_of
+from ._columns import TOGETHER, Equation, Roles, evenly, roles_of
 from ._fitted import Screening, Test
 from ._simulation import Plan, chi_median, median_distance, normal_tail
 from ._tail import Tail, discovery_level, fit_tail
@@ -44,23 +44,29 @@ class Parameters:
     affine_hull: bool
     options: Options
 
-# %% ../../../nbs/hood/models/outliers/fitting.ipynb #9d282459
+# %% ../../../nbs/hood/models/outliers/fitting.ipynb #111793c3
 _PRICE = 200  # so many exact regions must be affordable
+_MOST_ROWS = 20_000
 
 
 def _joint_test(
     parameters: Parameters, cells: Cells, columns: Ints, names: tuple[str, ...] | None
 ) -> tuple[Test, float]:
     """The test, and how many times farther out its limit lies for new rows than for these."""
-    cells = cells.columns(columns)
+    cells, options = cells.columns(columns), parameters.options
+    if len(cells) > _MOST_ROWS and len(columns) > 1 and options.method != "exact":
+        cells, options = (
+            cells[evenly(cells.low, _MOST_ROWS)],
+            replace(options, method="approximate"),
+        )
     wanted = np.full(len(columns), parameters.power_transform)
     transform = Transform.of(cells.low, parameters.log[columns], wanted, cells.given)
     cells, flat = cells[cells.complete], parameters.affine_hull or parameters.power_transform
     rows = Rows(
         transform.forward(cells.low), cells.spacing, names and tuple(names[j] for j in columns)
     )
-    sample = fit_sample(rows, parameters.options, affine_hull=flat)
-    if parameters.options.method == "auto":
+    sample = fit_sample(rows, options, affine_hull=flat)
+    if options.method == "auto":
         (sample,) = one_method([sample], price_of=_PRICE)
     k = choose_level(sample, parameters.alpha, parameters.content)
     region = without_rows(sample.region_at(k), sample.data.distinct)

@@ -39,7 +39,7 @@ def chi_median(d: int) -> float:
     """The median distance of normal data."""
     return math.sqrt(chdtri(d, 0.5))
 
-# %% ../../../nbs/hood/models/outliers/simulation.ipynb #ff035f85
+# %% ../../../nbs/hood/models/outliers/simulation.ipynb #78646211
 class Plan(NamedTuple):
     """Samples to simulate. `directions` is None for exact regions."""
 
@@ -55,7 +55,7 @@ class Plan(NamedTuple):
     def like(cls, fit: Fitted, k: int, new: bool, samples: int | None) -> "Plan":
         n, d = min(fit.n, 4000), fit.data.dimension
         directions = simulation_directions(fit, k, n)
-        samples = samples or min(math.ceil(12_000 / n), 80 if d <= 3 else 40)
+        samples = samples or min(math.ceil(12_000 / n), 80 if d <= 3 else 30)
         return cls(n, d, -(-k * n // fit.n), directions, new, samples, fit.seed)
 
     def draw(self, index: int) -> tuple[Fitted, Rows, np.random.Generator]:

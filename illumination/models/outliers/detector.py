@@ -55,7 +55,7 @@ def _unused(table: Any) -> dict[int, str]:
         }
     return {j: why for j, why in reasons.items() if why}
 
-# %% ../../../nbs/17_outliers.ipynb #4816fec4
+# %% ../../../nbs/17_outliers.ipynb #5f5fb62b
 class IlluminationOutlierDetector(OutlierMixin, Explains, Estimator):
     """Find the unusual rows of a table as it comes: skewed, with gaps, zeros and text.
 
@@ -87,7 +87,7 @@ class IlluminationOutlierDetector(OutlierMixin, Explains, Estimator):
         two. All methods work either way.
     n_simulations : int, optional
         How many normal samples to draw, to find the lightest tail for a table of this size. By
-        default, about 12,000 rows' worth, but at most 80 samples, or 40 above three dimensions.
+        default, about 12,000 rows' worth, but at most 80 samples, or 30 above three dimensions.
     affine_hull : bool
         With `power_transform=False`, accept constant or dependent columns, and work within their
         plane. Points off that plane are outliers, with infinite distance.
