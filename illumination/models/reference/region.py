@@ -73,7 +73,7 @@ def _round_values(low: float, high: float) -> Floats:
     step = steps[steps >= (high - low) / 10][0]
     return (step * np.arange(np.ceil(low / step), high // step + 1)).round(12)
 
-# %% ../../../nbs/18_reference.ipynb #152f3f8e
+# %% ../../../nbs/18_reference.ipynb #cf7b62cf
 class ReferenceRegion(OutlierMixin, Explains, Estimator):
     """A region that holds a stated share of new rows, whatever their distribution.
 
@@ -105,7 +105,8 @@ class ReferenceRegion(OutlierMixin, Explains, Estimator):
     given : column names or positions, optional
         Covariates: columns of `X`, such as age and sex, that are conditions and are not judged.
         Each measurement's location and spread follow them. A column that is not numeric holds
-        categories. The coverage holds over all rows, and only roughly at each single age.
+        categories. The coverage holds over all rows, and only roughly at each single age. A row
+        is not scored if no reference row has covariates near its own.
     regressor : scikit-learn regressor, optional
         It gives each measurement's location, in place of the built-in sum of smooth curves. It
         gets a data frame with the numeric covariates, and a column of 0 and 1, named like
