@@ -98,9 +98,8 @@ def test_the_sentence_quotes_the_interval_and_not_the_slice():
     X = normal(1999, 2)
     line = fitted(X).explain([2.3, 3.5]).loc[0]
     low, high = np.sort(X["b"])[[[48, 49], [-50, -49]],].mean(axis=1)
-    assert line["explanation"] == (
-        f"b is too high: 3.5, where {low:.3g} to {high:.3g} is usual (95 % of good rows); also high: a (2.3)"
-    )
+    usual = f"{low:.3g} to {high:.3g} is usual (95 % of good rows)"
+    assert line["explanation"] == f"b is too high: 3.5, where {usual}; also high: a (2.3)"
 
 
 def test_ordinary_values_that_do_not_go_together():

@@ -63,7 +63,7 @@ def test_outliers_writes_one_for_groups(command):
     flags = command("outliers known.csv --by grade --p-value 0.1")[0].count("True")
     html = Path("report.html").read_text()
     assert html.count("<article") == flags > 0
-    assert "would flag about 9" in html and "Group 'high'" in words(html)
+    assert "would give about 9" in html and "Group 'high'" in words(html)
     assert ".html" not in command("rank known.csv -o ranked.html", 2)[1].partition("must end")[2]
 
 
@@ -86,7 +86,8 @@ def test_python_names_rows_only_on_request(tmp_path):
     X = X.assign(name=[f"Ann{i}" for i in range(100)]).set_axis([f"id-{i}" for i in range(100)])
     X.loc["id-4", "y"] = 500
     detector = il.IlluminationOutlierDetector().fit(X)
-    assert "row 4: y is too high: 500" in str(plain := detector.report(X))
+    plain = detector.report(X)
+    assert "row 4: y is too high: 500" in str(plain)
     assert not re.search("Ann4|id-4", plain.html + str(plain) + plain._repr_html_())
     assert "row 4 (name: Ann4)" in str(detector.report(X, "name"))
     assert "row 4 (id-4)" in str(detector.report(X, X.index))

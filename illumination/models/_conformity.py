@@ -63,7 +63,7 @@ def coarsest_steps(values: Floats, walls: Floats) -> Floats:
     steps[used] = np.minimum(spreads / 5, 1.0 if whole else 0.1)
     return steps
 
-# %% ../../nbs/hood/models/conformity.ipynb #53ea474c
+# %% ../../nbs/hood/models/conformity.ipynb #b54aab68
 @dataclass(frozen=True)
 class ConformityScore:
     """All that scores a row."""
@@ -101,7 +101,8 @@ class ConformityScore:
         far = np.where(self.never < 0, -np.inf, np.inf)
 
         def widened(by: Floats | float) -> Box:
-            low, high = scale.forward(cells.low - by), scale.forward(cells.high + by)
+            low = scale.forward(cells.low - by)
+            high = scale.forward(cells.high + by) if np.any(by) or cells.has_ranges else low
             return box_of(
                 np.where(wrong, far, low), np.where(wrong, far, high), self.sides, spacing
             )

@@ -64,7 +64,7 @@ def _in_runs(numbers: Ints) -> str:
     runs = _runs(np.sort(numbers))
     return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
-# %% ../../nbs/hood/models/report.ipynb #5dd5cb21
+# %% ../../nbs/hood/models/report.ipynb #f46d58b4
 _OPEN, _PICTURES = 50, 500  # rows in an open part of a list, and in a list with pictures
 
 
@@ -186,10 +186,12 @@ class Report:
             return "No row could be scored.", ""
         count = f"{leading:,} of {counted(scored, 'row')} {'is' if leading == 1 else 'are'}"
         if self._graded:
-            rest = {0: "None is", 1: "1 is"}.get(outside - leading, f"{outside - leading:,} are")
+            if not (rest := outside - leading):
+                return f"{count} clearly unusual.", "None is borderline."
+            borderline = f"{rest:,} {'more ' * bool(leading)}{'is' if rest == 1 else 'are'}"
             return (
                 f"{count} clearly unusual.",
-                f"{rest} borderline. Among so many good rows, chance alone would flag {chance}.",
+                f"{borderline} borderline, where chance alone would give {chance}.",
             )
         if self._found.fdr is not None:
             return (
@@ -225,7 +227,10 @@ class Report:
             text = f"{len(members):,} rows are alike, and form a group: {text}."
             yield _Block(text, self._entries(section, members), "The rows of this group")
         entries = list(self._entries(section, rows))
-        yield _Block("The other rows:" if groups and entries else "", entries[:_OPEN])
+        yield _Block(
+            f"The {'other ' * bool(groups)}rows, the farthest first:" * bool(entries),
+            entries[:_OPEN],
+        )
         if rest := entries[_OPEN:]:
             yield _Block("", rest, f"The next {counted(len(rest), 'row')}", kind="printed")
 
@@ -295,7 +300,7 @@ class Report:
                 yield {"id": kind, "title": title, "text": "", "count": link, "blocks": blocks}
 
     def _key(self) -> str:
-        text = "The farthest rows come first. ◆ marks the fewest values that explain a row."
+        text = "◆ marks the fewest values that explain a row."
         shares = np.concatenate(
             [e.limits.shares[e.outside].ravel() for _, _, e in self._found.sections]
         )

@@ -49,8 +49,9 @@ class Power(NamedTuple):
     def _powers(self, u: Floats) -> Floats:
         return np.where(u >= 0, self.power, 2 - self.power)
 
-# %% ../../nbs/hood/models/transform.ipynb #c6f22462
+# %% ../../nbs/hood/models/transform.ipynb #a7880014
 _SIZE = 1000  # so many evenly spaced quantiles stand in for a longer column
+_SMALL_LOSS = 0.02  # of log likelihood, for each row
 _END = 3.0  # in robust standard deviations: where the curve becomes straight
 
 
@@ -100,6 +101,10 @@ def _best(curves: list[Power], x: Floats, ends: tuple[float, float]) -> Power | 
             break
     if _log_likelihood(curve, kept) - _log_likelihood(curve._replace(power=1.0), kept) < 5.4:
         return None
+    logarithm = curve._replace(power=0.0)
+    loss = _log_likelihood(curve, kept) - _log_likelihood(logarithm, kept)
+    if curve.centre == curve.unit and loss < 2 + _SMALL_LOSS * len(kept):
+        curve = logarithm
     middle, spread = middle_and_spread(curve.forward(x))
     reach = kept[-1] - kept[0]
     curve = curve._replace(low=max(curve.low, kept[0] - reach), high=kept[-1] + reach)

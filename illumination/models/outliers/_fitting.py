@@ -44,9 +44,9 @@ class Parameters:
     affine_hull: bool
     options: Options
 
-# %% ../../../nbs/hood/models/outliers/fitting.ipynb #111793c3
+# %% ../../../nbs/hood/models/outliers/fitting.ipynb #5bcbea4c
 _PRICE = 200  # so many exact regions must be affordable
-_MOST_ROWS = 20_000
+_MOST_ROWS = 10_000
 
 
 def _joint_test(
@@ -79,7 +79,7 @@ def _joint_test(
     unit = chi_median(plan.d) / median_distance(radii)
     return replace(test, unit=unit, tail=fit_tail(unit * room * radii, normal)), room
 
-# %% ../../../nbs/hood/models/outliers/fitting.ipynb #f2ba927b
+# %% ../../../nbs/hood/models/outliers/fitting.ipynb #4e4997de
 def _one_score(centre: float, spread: float, transform: Transform) -> ConformityScore:
     region = central_region([centre - spread, centre + spread], 0.5, progress=False)
     return ConformityScore.plain(region, transform, np.array([-np.inf]))
@@ -96,7 +96,8 @@ def _column_test(parameters: Parameters, cells: Cells, j: int, common: float | N
     if common is not None:
         usual = np.sort([common, transform.back(np.array([centre]))[0]])
         if len(np.unique(points)) < 10 or not spread:
-            spread = max(spread, abs(centre - transform.forward(np.array([common]))[0]))
+            wide = float(np.quantile(np.abs(points - centre), 0.85, method="lower")) / 1.4
+            spread = max(spread, wide, abs(centre - transform.forward(np.array([common]))[0]))
     spread = max(spread, 1e-6 * abs(centre)) or 1e-6
     light = Tail(1, float(np.clip(len(values) / 3, 4, 30)), 1.0)
     tail = fit_tail(np.abs(points[:, 0] - centre) / spread, light)
