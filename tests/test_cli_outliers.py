@@ -51,9 +51,9 @@ def test_new_rows_are_scored_in_their_own_group_and_none_is_lost(outliers):
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
 def test_its_own_output_is_not_scored_as_data(command, outliers, suffix):
     command(f"outliers known.csv -o flagged.{suffix}")
-    again = outliers(f"flagged.{suffix}")[0]
-    assert_allclose(again["distance_2"], again["distance"])
-    assert again["outlier_2"].astype(str).equals(again["outlier"].astype(str))
+    again = outliers(f"flagged.{suffix}")[0]  # it has a grade and a grade_2 by now
+    assert_allclose(again["distance_3"], again["distance"])
+    assert again["outlier_3"].astype(str).equals(again["outlier"].astype(str))
 
 
 @pytest.mark.parametrize("options", ["--p-value 2", "--p-value 0.1 --contamination 0.1"])

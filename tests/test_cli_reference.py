@@ -209,7 +209,9 @@ def test_logs_and_weights_in_rank_and_outliers(command, known):
     X.assign(w=weights).to_csv("positive.csv", index=False)
     ranked = pd.read_csv(io.StringIO(command("rank positive.csv --log all --weights w")[0]))
     assert ranked["rank"].tolist() == il.Sample(np.log(X), weights).rank().tolist()
-    table = pd.read_csv(io.StringIO(command("outliers positive.csv --log all --exclude w")[0]))
+    table = pd.read_csv(
+        io.StringIO(command("outliers positive.csv --log all --exclude w --p-value 0.1")[0])
+    )
     detector = il.IlluminationOutlierDetector(power_transform=False).fit(np.log(X))
     assert_allclose(table["distance"], detector.distance(np.log(X)))
     worst = table.loc[table["distance"].idxmax()]

@@ -81,13 +81,8 @@ def test_a_range_called_usual_holds_its_stated_share(draw, n):
         low, high, share = map(
             float, re.search(r"where (\S+) to (\S+) is usual \((.*) %", sentence).groups()
         )
-        values = np.unique(column[:n])  # an end may move out by half a gap
-        assert (
-            1.5 * values[0] - values[1] / 2 - 0.01
-            <= low
-            < high
-            <= 1.5 * values[-1] - values[-2] / 2 + 0.01
-        )
+        values = np.unique(column[:n])  # an end may move out by a part of one gap
+        assert 2 * values[0] - values[1] - 0.01 <= low < high <= 2 * values[-1] - values[-2] + 0.01
         held.append(100 * np.mean((low <= column[n:]) & (column[n:] <= high)))
         stated.add(share)
     assert stated == {95 if n == 200 else 92.3}

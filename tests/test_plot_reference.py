@@ -27,7 +27,10 @@ def test_the_outline_is_the_boundary_in_the_users_units(options):
 
 def test_a_projection_reaches_as_far_as_a_linear_program_says():
     reference = fitted(
-        skewed(100, 6), power_transform=False, method="approximate", n_directions=150
+        skewed(100, 6) - skewed(1, 6).iloc[0],
+        power_transform=False,
+        method="approximate",
+        n_directions=150,
     )
     grid = il.plot.reference_region(reference, columns=["b", "c", "f"])
     (corners,) = drawn(grid[1, 0], "region's projection")

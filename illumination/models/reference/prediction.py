@@ -43,7 +43,7 @@ def _held_out_predictions(regressor: Any, X: Any, Y: Any, seed: int) -> tuple[An
         return clone(regressor).fit(X, Y), cross_val_predict(regressor, X, Y, cv=folds)
     return regressor, regressor.predict(X)
 
-# %% ../../../nbs/21_prediction.ipynb #2d75d1b7
+# %% ../../../nbs/21_prediction.ipynb #61c97e99
 _MOST_INPUTS = 12  # beside a regressor: with more, only its predictions set the spread
 
 
@@ -133,6 +133,8 @@ class PredictionRegion(RegressorMixin, Estimator):
         table, options = self._checked(X, self.regressor, reset=True), self._options().checked()
         y = aligned(as_frame(y), X, "y", rebuilt=True)
         outputs = as_sample(y.to_frame() if isinstance(y, pd.Series) else y, "y")
+        if len(outputs) < 10:
+            raise ValueError(f"too few rows: ten folds need 10, but n_samples = {len(outputs)}")
         self.regressor_, self._inputs, self._vector = None, [], np.asarray(y).ndim == 1
         predictions = np.zeros_like(outputs.values)
         if self.regressor is not None:
