@@ -215,6 +215,6 @@ def test_logs_and_weights_in_rank_and_outliers(command, known):
     detector = il.IlluminationOutlierDetector(power_transform=False).fit(np.log(X))
     assert_allclose(table["distance"], detector.distance(np.log(X)))
     worst = table.loc[table["distance"].idxmax()]
-    value = re.search(rf"{worst['driver']} is too high: ([\d.]+)", worst["explanation"])[1]
+    value = re.search(rf"{worst['driver']} is too \w+[^:]*: ([\d.]+)", worst["explanation"])[1]
     assert float(value) == pytest.approx(worst[worst["driver"]], rel=0.01)
     assert "--log needs positive values" in command("rank known.csv --log x", 2)[1]

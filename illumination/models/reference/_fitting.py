@@ -34,7 +34,7 @@ from ._folds import Folds, effective_size, shuffled
 from ._gaps import gap_weights
 from ._parameters import Parameters
 
-# %% ../../../nbs/hood/models/reference/fitting.ipynb #ea71ff3f
+# %% ../../../nbs/hood/models/reference/fitting.ipynb #393459cf
 def _require_rows(parameters: Parameters, weights: Floats, held: Bools) -> None:
     size, split = effective_size(weights[held]), parameters.calibration == "split"
     if size >= parameters.needed:
@@ -50,7 +50,7 @@ def _require_rows(parameters: Parameters, weights: Floats, held: Bools) -> None:
     template += " needs {needed:,} rows"
     if split:
         template += " with {calibration=split}"
-    template += ", but {sample} has {n:,}"
+    template += ", but {sample} has " + ("{n:,}" if len(weights) > 1 else "one sample")
     if np.ptp(weights):
         template += ", and with their unequal weights they count as {worth:,}"
     raise error(
@@ -138,17 +138,14 @@ def _scaled(
         points[~shape] = (points[~shape] - trend.locations(given)) / trend.spreads(given)
     return transform, trend, points
 
-# %% ../../../nbs/hood/models/reference/fitting.ipynb #453a83a3
-def _never(parameters: Parameters, values: Floats, transform: Transform, spare: int) -> Ints:
+# %% ../../../nbs/hood/models/reference/fitting.ipynb #5393d1f9
+def _never(parameters: Parameters, values: Floats, spare: int) -> Ints:
     """The sign that each column cannot have."""
     never = (values.max(axis=0) <= 0).astype(np.int64) - (values.min(axis=0) >= 0)
-    if not parameters.signed:
-        return 0 * never
-    if parameters.calibration == "split" and spare < 4:
-        return never * (transform.curved | (values == 0).any(axis=0))
-    return never
+    can_spare = parameters.calibration == "cross" or spare > min(np.count_nonzero(never), 3)
+    return never if parameters.signed and can_spare else 0 * never
 
-# %% ../../../nbs/hood/models/reference/fitting.ipynb #dcbc9f51
+# %% ../../../nbs/hood/models/reference/fitting.ipynb #74c6bdc4
 @dataclass(frozen=True)
 class Calibrated:
     """A score with its cut-off. A file of version 1 has no `intervals`."""
@@ -243,16 +240,17 @@ def _fit(
         region = without_rows(region, sample.data.distinct)
 
     n = _size(parameters, units[held], weights[held])
-    never = _never(parameters, rows.values[shape], transform, _spare(parameters, n))
+    never = _never(parameters, rows.values[shape], _spare(parameters, n))
     wrong = (never * rows.values > 0) & (never * parameters.sides >= 0)
-    scores = np.where(wrong[held].any(axis=1), np.inf, _scores(sample, region, box[held]))
+    alone = (wrong & (wrong.sum(axis=0) == 1)).any(axis=1)
+    scores = np.where(alone[held], np.inf, _scores(sample, region, box[held]))
     scores = weighted_quantiles(scores, weights[held], n)
     if cross:  # on tied data, a fold's region can give a frequent row a lower score than the last
         scores = np.maximum(scores, weighted_quantiles(crossed, weights, n))
     score = replace(
         ConformityScore.plain(region, transform, cells.low.min(axis=0)),
         sides=parameters.sides,
-        never=never * ~wrong.any(axis=0),  # this only lowers scores
+        never=never * ~wrong.any(axis=0),
         trend=trend,
         steps=coarsest_steps(cells.low, NestedBodies(region).walls),
     )
