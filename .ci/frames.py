@@ -19,10 +19,9 @@ import numpy as np
 
 import illumination as il
 from illumination import widgets
-from illumination.widgets._canvas import Canvas
-from illumination.widgets._controls import Slider
+from illumination.widgets._controls import Canvas, Slider
 from illumination.widgets._explorer import Explorer
-from illumination.widgets._listing import STYLE
+from illumination.widgets._listing import PAGE, STYLE
 
 WIDTHS = 340, 520  # of the picture on a phone, and elsewhere
 MOST_BYTES = 2_000_000
@@ -59,7 +58,9 @@ def irises() -> widgets.View:
 
     iris = load_iris(as_frame=True)
     X = iris.data.assign(species=iris.target_names[iris.target])
-    return il.explore(X, alpha=0.15, n_jobs=1).set(color="species", row=131)
+    X.loc[65, "petal length (cm)"] = 1.4  # the chapter's typing error
+    view = il.explore(X, alpha=0.15, n_jobs=1)
+    return view.set(y="petal length (cm)", color="species", row=65)
 
 
 PLANS = {
@@ -138,7 +139,7 @@ PLANS = {
         {"x": [0, 1, 2, 3], "y": [0, 1, 2, 3], "alpha": [0.05, 0.15, 0.3], "row": []},
         {"probe": "row"},
         pressed="probe",
-        hint="Click a circled row, or a row in the list, to see why it is unusual.",
+        hint="Click a numbered row, or a row in the list, to see why it is unusual.",
     ),
 }
 
@@ -215,17 +216,14 @@ def pictures(view: widgets.View, plan: Plan) -> Iterator[tuple[int, str, Json]]:
 def texts(view: widgets.View) -> list[str]:
     """The HTML beside the picture, and under it."""
     if isinstance(view, Explorer):
-        return [
-            view._sheets["readings"].html,
-            view._sheets["list"].html + view._sheets["card"].html,
-        ]
+        return [view._sheets["readings"].html, view._sheets["list"].html]
     return [view._report.value, ""]
 
 
 def recording(plan: Plan, coarse: bool) -> Json:
     view, values = plan.make(), dict(plan.values)
     if isinstance(view, Explorer):  # the rows on the first page of its list
-        values["row"] = view.scores["place"].sort_values(kind="stable").index[:10].tolist()
+        values["row"] = view.scores["distance"].nlargest(PAGE).index.tolist()
     values = thinned(values, view) if coarse else values
     axes = [axis(view, key, values[key]) for key in values]
     actions = {f"pick {row}": {"row": row} for row in values.get("row", [])}

@@ -22,7 +22,7 @@ def update_times() -> dict[str, float]:
     rows = [{"row": row} for row in range(41)]
 
     def time_all(X: np.ndarray) -> dict[str, float]:
-        view = il.explore(X, alpha=0.105, n_jobs=1).wait()  # with its list and reference region
+        view = il.explore(X, alpha=0.105, n_jobs=1).wait()  # with its list and outline
 
         def seconds(moves: Iterable[Mapping[str, float]]) -> float:
             times = []

@@ -37,9 +37,8 @@ pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no chromium o
 
 PATIENCE = 180_000  # milliseconds: a fresh kernel may have to compile
 PROBE, WINDOW = "[data-handle=probe]", {"width": 1200, "height": 1300}
-NEXT = "Next most outlying row in this picture"
 COMMAND = "from illumination.cli import main; raise SystemExit(main())"
-# The command's own server, on the chapters' widgets and an explorer whose ranking waits for a file.
+# The command's own server, on the chapters' widgets and an explorer whose test waits for a file.
 CHAPTERS = """
 import pathlib
 from illumination.cli._serve import free_port, serve
@@ -47,12 +46,13 @@ code = '''
 import os, time
 from sklearn.datasets import load_iris
 from illumination import widgets as w
-from illumination.widgets import _explorer, _scores
-def held(*arguments):
-    while not os.path.exists("../go"):
-        time.sleep(0.05)
-    return _scores.ranking(*arguments)
-_explorer.ranking = held
+from illumination.widgets import _explorer
+class Held(_explorer.Outliers):
+    def __init__(self, *arguments):
+        while not os.path.exists("../go"):
+            time.sleep(0.05)
+        super().__init__(*arguments)
+_explorer.Outliers = Held
 display(w.breakdown(), w.bodies(), w.classification(), w.explore(load_iris().data[:, :2]))
 '''
 serve(pathlib.Path.cwd(), code, "widgets", free_port(0), False)
@@ -222,20 +222,12 @@ def test_the_level_is_not_rounded_and_follows_the_columns(page):
     level = il.central_region(X).alpha
     assert il.central_region(X, round(level, 3)).alpha != level  # rounding would show
     expect(page.locator(".il-title")).to_have_text("s.csv")
-    press(page, NEXT)
+    press(page, "line 19")
     picked(page, 17)
     shows(page, X.loc[17], X)
     page.locator(".il-y select").select_option("age")
     pair = TABLE[["height", "age"]].dropna()
     shows(page, pair.loc[17], pair)
-
-
-def test_next_starts_again_on_other_columns(page):
-    for _ in range(3):
-        press(page, NEXT)
-    page.locator(".il-y select").select_option("age")
-    press(page, NEXT)
-    picked(page, 30)
 
 
 def test_the_slider_and_the_probe_follow_the_mouse(page):
@@ -257,7 +249,7 @@ def test_ten_quick_arrow_keys_make_ten_steps(page):
 
 
 def test_a_row_beside_the_probe_takes_the_click(page):
-    press(page, NEXT)
+    press(page, "line 19")
     picked(page, 17)
     row = middle(page.locator(PROBE))
     arrives(page.locator(PROBE), drag(page, page.locator(PROBE), [8, 0]))
@@ -277,9 +269,8 @@ def test_a_record_never_stands_under_the_numbers_of_another_point(page):
     page.mouse.click(*middle(page.locator(PROBE)))
     picked(page, 40)
     page.locator(".il-y select").select_option("age")
-    expect(page.locator(".il-shown")).to_contain_text(
-        "Line 42 is not drawn: it has no value in age"
-    )
+    expect(page.locator(".il-shown")).to_contain_text("Line 42 is not drawn")
+    expect(page.locator(".il-card")).to_contain_text("judged without age")
     expect(page.locator(".il-readings caption")).to_contain_text("The probe")
 
 
@@ -294,7 +285,7 @@ def test_tied_rows_can_be_stepped_through(page):
 
 def test_a_listed_row_is_explained_and_shown(page):
     page.locator(".il-list [data-action]").first.click()
-    expect(page.locator(".il-place")).to_contain_text("line 32 is 1st of 193")
+    expect(page.locator(".il-place")).to_contain_text("line 32 is clearly unusual")
     expect(page.locator(".il-why")).to_contain_text("age is too high: 9")
     page.get_by_role("button", name="Show it best").click()
     expect(page.locator(".il-y select")).to_have_value("age")
@@ -304,15 +295,12 @@ def test_a_listed_row_is_explained_and_shown(page):
     expect(page.locator(".il-list [data-action]").first).to_contain_text("line 32")
 
 
-def test_the_download_is_the_commands_output_and_more(page, command, tmp_path):
+def test_the_download_is_the_commands_output(page, command, tmp_path):
     with page.expect_download() as download:
         press(page, "Download .csv")
     assert download.value.suggested_filename == "s-scored.csv"
-    assert main(["rank", str(command.folder / "s.csv"), "-o", str(tmp_path / "r.csv")]) == 0
-    ours, ranked = (Path(p).read_text() for p in (download.value.path(), tmp_path / "r.csv"))
-    for line, start in zip(ours.splitlines(), ranked.splitlines(), strict=True):
-        assert line.startswith(start + ";")
-    assert ours.splitlines()[0].endswith("outside_95;explanation;outlier;outlier_explanation")
+    assert main(["outliers", str(command.folder / "s.csv"), "-o", str(tmp_path / "o.csv")]) == 0
+    assert Path(download.value.path()).read_text() == (tmp_path / "o.csv").read_text()
 
 
 def test_text_is_legible_in_a_narrow_window(page):
@@ -402,7 +390,7 @@ def test_a_typed_percentage_is_kept_or_refused(chapters):
     expect(view.locator(".il-share input").last).to_have_value("5%")
 
 
-def test_the_advised_level_works_while_the_ranking_is_under_way(chapters):
+def test_the_advised_level_works_while_the_test_is_under_way(chapters):
     view = chapters.views[3]
     view.locator(".il-alpha input").first.press("End")
     expect(view.get_by_role("alert")).to_contain_text("use level α <= 0.4266")
@@ -410,9 +398,9 @@ def test_the_advised_level_works_while_the_ranking_is_under_way(chapters):
     expect(reading(view, "illumination")).to_be_visible()
     expect(view.get_by_role("alert")).to_have_count(0)
 
-    expect(view.locator(".il-all .il-waiting")).to_contain_text("Ranking the rows")
+    expect(view.locator(".il-all .il-waiting")).to_contain_text("Looking for outliers")
     (chapters.folder / "go").touch()
-    expect(view.locator(".il-method")).to_contain_text("Method: exact")
+    expect(view.locator(".il-all")).to_contain_text("Method: exact")
 
 
 def test_closing_the_tab_ends_its_kernel(chapters):

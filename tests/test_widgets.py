@@ -6,12 +6,14 @@ import re
 import sys
 import threading
 import warnings
+from collections import Counter
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.path import Path
 from numpy.testing import assert_allclose
 from samples import HARD, gaussian, known
 from scipy.spatial import ConvexHull
@@ -89,18 +91,35 @@ def test_the_breakdown_widget_gives_true_counts_at_deep_levels(alpha):
     assert broken(counts[-1]) and (counts == [0] or not broken(counts[0] - 1))
 
 
-def card(view):
-    return view._sheets["card"].html
+def listed(view):
+    return view._sheets["list"].html
 
 
-def test_the_explorer_scores_the_complete_rows_of_the_chosen_columns():
+def downloaded(view, monkeypatch):
+    files = []
+    monkeypatch.setattr(view._sheets["list"], "offer", lambda _, content: files.append(content))
+    view.wait()._act("download", ".csv")
+    return pd.read_csv(io.BytesIO(files[0]))
+
+
+def rough_table():
+    """Skew, gaps, an empty row, zeros, text, a row number, a year, and one planted fault."""
+    rng = np.random.default_rng(0)
+    X = pd.DataFrame(np.exp(gaussian(150, 3)).round(3), columns=["a", "b", "c"])
+    X = X.assign(debt=np.where(rng.random(150) < 0.7, 0, rng.gamma(3, size=150).round(2)))
+    X.loc[5:30, "c"], X.loc[40], X.loc[7, "b"] = np.nan, np.nan, 5000
+    X.insert(0, "id", np.arange(150))
+    return X.assign(year=rng.integers(2001, 2020, 150), site=["north", "south"] * 75)
+
+
+def test_the_picture_uses_the_complete_rows_of_its_two_columns():
     table = pd.DataFrame(gaussian(100, 3), columns=["a", "b", "c"]).assign(note="<b>text</b>")
     table.loc[:9, "c"] = np.nan
     view = il.explore(table).set(x="c", y="a", alpha=0.1, probe_x=1.5, probe_y=-0.5)
     expected = il.illumination_depth([1.5, -0.5], table.loc[10:, ["c", "a"]], 0.1)
     assert_allclose([[view.readings["depth"], view.readings["illumination"]]], expected)
-    assert "missing or infinite value: 10" in view.notes[0]
-    assert "&lt;b&gt;text" in card(view.set(row=20))
+    assert view.notes == ["Not drawn, for lack of a value here: 10 rows."]
+    assert "&lt;b&gt;text" in listed(view.set(row=20))
     assert (view.settings["probe_x"], view.settings["probe_y"]) == (table.c[20], table.a[20])
 
 
@@ -117,22 +136,78 @@ def test_the_explorer_opens_on_hard_files(name):
     view = il.explore(known(name)[0])
     assert not view.message and view.readings["illumination"] >= 1
     assert not re.search(KEYWORDS, " ".join(view.notes))
-    view._next()
     with warnings.catch_warnings(action="ignore", category=il.DataWarning):
-        expected = il.rank(known(name)[0], affine_hull=True)
-        assert view.wait().scores["rank"].tolist() == expected.tolist()
-    assert "Looking" not in card(view) and "No best" not in card(view)
+        X, scores = known(name)[0], view.scores
+        assert_allclose(scores["distance"], il.IlluminationOutlierDetector().fit(X).distance(X))
+    view.set(row=scores["distance"].argmax()).wait()
+    assert "1st of" in listed(view) and "No outline" not in " ".join(view.notes)
+    assert not re.search("(?<![a-z])nan(?![a-z])", view._canvas.svg)
     assert "il.explore(X)" in "".join(still(view).itertext())
 
 
-def test_the_explorer_finds_the_worst_rows_of_biomed(shared_data):
-    view = il.explore(pd.read_csv(shared_data / "biomed.csv"))
-    view._next()
-    assert round(view.readings["illumination"], 3) == 31.344
-    view._next()
-    view._next()
-    view.set(x="X3", y="X4")._next()
-    assert view.settings["row"] + 2 == 20  # its line in the file
+def test_the_explorer_the_detector_and_the_command_agree_on_a_rough_table(monkeypatch, tmp_path):
+    X, same = rough_table(), ["distance", "p_value", "outlier", "driver", "explanation", "grade"]
+    X.to_csv(tmp_path / "in.csv", index=False)
+    assert main(["outliers", str(tmp_path / "in.csv"), "-o", str(tmp_path / "out.csv")]) == 0
+    view, detector = il.explore(X), il.IlluminationOutlierDetector().fit(X)
+    table, expected = downloaded(view, monkeypatch), pd.read_csv(tmp_path / "out.csv")
+    pd.testing.assert_frame_equal(table[same], expected[same])
+    words = ["p_value", "grade", "explanation", "note"]
+    pd.testing.assert_frame_equal(view.scores[words], detector.explain(X)[words])
+
+    assert (view.settings["x"], view.settings["y"]) == (1, 2)  # not the identifiers
+    assert re.search("pick (\\d+)", listed(view))[1] == "7" and table["grade"][7] == "clear"
+    assert all(use in listed(view) for use in detector.columns_.drop("site"))
+    assert "judged without c" in listed(view.set(row=7))
+    assert "row 40 is not scored" in listed(view.set(row=40))
+
+
+def test_the_worst_row_of_hbk_gets_the_reason_of_the_command(shared_data):
+    view = il.explore(pd.read_csv(shared_data / "hbk.csv")).set(row=13).wait()
+    said = html.unescape(listed(view))
+    assert "14 of 75 rows are clearly unusual" in said and "1st of 75" in said
+    assert "X2 is too high: 34, where they have 0 to 3.4" in said
+    assert "ordinary" not in said and not re.search(r"\busual", said)
+
+
+def drawn_outline(view):
+    """The black outline, in the picture's own pixels."""
+    (path,) = (
+        node.get("d")
+        for node in ElementTree.fromstring(view._canvas.svg).iterfind("{*}svg/{*}path")
+        if node.get("stroke") == "#222222"
+    )
+    return Path(np.array(re.findall(r"-?[\d.]+", path), float).reshape(-1, 2))
+
+
+@pytest.mark.parametrize("columns", [["a", "b"], ["a", "b", "c", "debt"]])
+def test_rows_beyond_the_outline_are_flagged_and_circled(columns):
+    X = rough_table().drop(40).reset_index(drop=True)
+    view = il.explore(X).set(x="b", y="a", columns=columns, coverage=0.8).wait()
+    (panel,), scores = view._picture.panels, view.scores
+    beyond = ~drawn_outline(view).contains_points(panel.pixels(X[["b", "a"]].to_numpy()))
+    assert beyond.sum() > 3 and scores["outlier"][beyond].all()
+    assert len(columns) > 2 or not scores["outlier"][~beyond].any()
+    rings = ElementTree.fromstring(view._canvas.svg).findall("{*}svg/{*}circle")
+    by_color = Counter(ring.get("stroke") for ring in rings)
+    assert sorted(by_color.values()) == sorted(scores["grade"][scores["outlier"]].value_counts())
+    assert "rows beyond" not in view.set(x="debt").wait()._canvas.svg
+
+
+def test_the_coverage_is_the_share_of_good_rows_that_are_not_flagged():
+    X = gaussian(200, 2)
+    expected = il.IlluminationOutlierDetector(significance=0.1).fit(X).predict(X) == -1
+    assert il.explore(X).set(coverage=0.9).scores["outlier"].tolist() == expected.tolist()
+
+
+def test_a_table_that_cannot_be_tested_says_why_and_is_still_drawn():
+    X = pd.DataFrame(gaussian(40, 3), columns=["a", "b", "c"])
+    X.loc[3, "c"] = np.inf
+    view = il.explore(X).set(row=3).wait()
+    assert view.readings and re.search("No outlier test.*inf", listed(view))
+    with pytest.raises(ValueError, match="inf"):
+        view.scores  # noqa: B018
+    assert "No outlier test" not in listed(view.set(columns=["a", "b"]).wait())
 
 
 def test_the_level_follows_the_columns_unless_it_is_set():
@@ -147,24 +222,20 @@ def test_the_level_follows_the_columns_unless_it_is_set():
 
 
 def test_scores_and_picked_rows_keep_the_labels_of_the_table():
-    table = pd.DataFrame(gaussian(60, 3), [f"s{i // 2}" for i in range(60)], ["a", "b", "depth"])
+    table = pd.DataFrame(gaussian(60, 3), [f"s{i // 2}" for i in range(60)], ["a", "b", "grade"])
     table.iloc[3, 2] = np.nan
-    view, complete = il.explore(table), table.dropna()
-    scores, reference = view.set(coverage=0.9).scores, il.ReferenceRegion(0.9).fit(complete)
-    assert scores.index.equals(table.index) and scores.iloc[3].isna().all()
-    assert_allclose(
-        scores[["depth", "illumination"]].dropna(), il.illumination_depth(complete, complete)
-    )
-    assert scores["outside"].dropna().tolist() == (~reference.contains(complete)).tolist()
-    assert (
-        view.set(columns=["b", "a"]).scores["rank"].tolist() == il.rank(table[["a", "b"]]).tolist()
-    )
+    view = il.explore(table)
+    assert view.scores.index.equals(table.index) and view.scores["p_value"].notna().all()
+    two = table[["a", "b"]]
+    distances = il.IlluminationOutlierDetector().fit(two).distance(two)
+    places = (distances[:, None] < distances).sum(axis=1) + 1
+    assert view.set(columns=["b", "a"]).scores["place"].tolist() == places.tolist()
 
     for action in "keep 9", "keep 4", "keep 2", "keep 4", "pick 7":
         view._act(*action.split())
     pd.testing.assert_frame_equal(view.picked, table.iloc[[9, 2, 7]])
-    head = view._records.writers[".csv"](scores)[0].decode().splitlines()[0]
-    assert head.startswith(",a,b,depth,depth_2,illumination_2")
+    head = view._records.writers[".csv"](view.scores)[0].decode().splitlines()[0]
+    assert head.startswith(",a,b,grade,distance_2,p_value_2")
 
 
 @pytest.mark.parametrize(
@@ -175,56 +246,19 @@ def test_a_wrong_setting_is_refused(bad):
         il.explore(gaussian(60, 2)).set(**bad)
 
 
-def test_the_explorer_reuses_the_fit_of_a_sample(monkeypatch):
-    sample = il.Sample(gaussian(15, 3))
-    expected, view = sample.rank().tolist(), il.explore(sample).set(coverage=0.95)
-    with monkeypatch.context() as patch:
-        patch.setattr(_exact, "cut_region", None)
-        view._ranking().finish()
-    with pytest.warns(il.DataWarning, match="does not say which rows are outside"):
-        assert view.scores["rank"].tolist() == expected
-    said = view.wait().set(row=0)._sheets["readings"].html
-    assert "A coverage of 95% needs 19 independent rows, and there are 15" in said
-
-
-def test_an_approximate_ranking_says_so_in_the_page_and_in_the_name_of_its_file(monkeypatch):
+def test_an_approximate_result_says_so_in_the_page_and_in_the_name_of_its_file(monkeypatch):
     view, names = il.explore(gaussian(40, 3), method="approximate").wait(), []
-    assert "Method: approximate" in view._sheets["list"].html
+    assert "Method: approximate" in listed(view)
     monkeypatch.setattr(view._sheets["list"], "offer", lambda name, _: names.append(name))
     view._act("download", ".csv")
     assert names == ["table-scored-approximate.csv"]
 
 
-def test_a_row_inside_the_reference_region_is_explained_by_a_smaller_one():
-    X = gaussian(200, 2)
-    X[0] = 0, 2
-    said = card(il.explore(X).set(row=0, coverage=0.99).wait())
-    words = r"On x0 and x1, it is inside the 99% reference region, but outside the \d0% one: "
-    assert re.search(words + ".*x1 is too high", said)
-
-
-def test_each_verdict_names_its_columns_and_gives_the_reason_of_explain():
-    X = pd.DataFrame(gaussian(200, 3), columns=["a", "b", "c"])
-    flat = il.ReferenceRegion().fit(X[["a", "b"]]).explain(X[["a", "b"]])
-    row = flat.index[~flat["inside"] & il.ReferenceRegion().fit(X).contains(X)][0]
-    said = html.unescape(card(il.explore(X).set(row=row).wait()))
-    assert "On a, b and c, it is inside the 95% reference region" in said
-    outside = f"it is outside the 95% reference region: {flat['explanation'][row]}."
-    assert f"On a and b, as in the picture, {outside}" in said
-
-
-def test_a_group_that_stretches_the_region_is_flagged_as_by_the_command(monkeypatch, tmp_path):
-    X = pd.DataFrame(gaussian(75, 2), columns=["a", "b"]).round(3)
-    X[:14] += 30
-    X.to_csv(tmp_path / "in.csv", index=False)
-    assert main(["outliers", str(tmp_path / "in.csv"), "-o", str(tmp_path / "out.csv")]) == 0
-    expected, view = pd.read_csv(tmp_path / "out.csv"), il.explore(X).set(row=3).wait()
-    table = downloaded(view, monkeypatch)
-    assert table["outlier"][:14].all() and not table["outside_95"][3]
-    assert table["outlier"].equals(expected["outlier"])
-    assert table["outlier_explanation"].equals(expected["explanation"])
-    assert f"the outlier test flags it: {expected['explanation'][3]}." in html.unescape(card(view))
-    assert "far from the rest" in view._sheets["list"].html
+def test_names_and_labels_stay_text_in_the_list():
+    X = pd.DataFrame(gaussian(60, 3), [f"<i>{i}" for i in range(60)], ["<i>a", "<i>b", "<i>c"])
+    X.iloc[:12, 2] += 30
+    said = listed(il.explore(X.assign(**{"<i>d": "<i>e"})).set(row=0).wait())
+    assert "are alike: &lt;i&gt;c" in said and "Show it best" in said and "<i>" not in said
 
 
 def test_tied_rows_are_counted_and_the_region_lies_over_the_dots():
@@ -233,11 +267,6 @@ def test_tied_rows_are_counted_and_the_region_lies_over_the_dots():
     assert ">×4<" in svg
     svg = il.explore(gaussian(2000, 2))._canvas.svg
     assert svg.rindex("h0'") < svg.index("fill='#0072B2'")
-
-
-def test_a_small_table_starts_at_a_coverage_that_it_can_have():
-    view = il.explore(gaussian(12, 2))
-    assert view.settings["coverage"] == 0.9 and "outside" in view.scores
 
 
 def test_each_thread_collects_its_own_warnings():
@@ -256,20 +285,11 @@ def test_each_thread_collects_its_own_warnings():
     assert list(map(str, own)) == ["ours"]
 
 
-def downloaded(view, monkeypatch):
-    files = []
-    monkeypatch.setattr(view._sheets["list"], "offer", lambda _, content: files.append(content))
-    view._act("download", ".csv")
-    return pd.read_csv(io.BytesIO(files[0]))
-
-
-def test_a_download_marks_the_kept_rows_and_says_what_it_lacks(monkeypatch):
+def test_a_download_marks_the_kept_rows(monkeypatch):
     view = il.explore(gaussian(40, 2))
     assert "keep" not in downloaded(view, monkeypatch)
-    assert "does not say" not in view._sheets["list"].html
-    table = downloaded(view.set(kept=[7, 3], coverage=0.999), monkeypatch)
+    table = downloaded(view.set(kept=[7, 3]), monkeypatch)
     assert table.index[table["keep"]].tolist() == [3, 7]
-    assert re.search("The file does not say .* needs 999", view._sheets["list"].html)
 
 
 @pytest.mark.parametrize("far", [(1e4, 3), (-50, 1e9), (300, -300)])

@@ -5,12 +5,11 @@
 # %% auto #0
 __all__ = ['HELP', 'EXAMPLES', 'add_options', 'page', 'run']
 
-# %% ../../nbs/hood/cli/explore.ipynb #4bcf91b1
+# %% ../../nbs/hood/cli/explore.ipynb #46b44d09
 import argparse
 import pickle
 import sys
 import tempfile
-from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -82,10 +81,11 @@ def page(path: str) -> "View":
     records = Records(frame, Options(progress=False), Path(table.source).name, writers)
     return Explorer(records, "robust")
 
-# %% ../../nbs/hood/cli/explore.ipynb #7e471404
+# %% ../../nbs/hood/cli/explore.ipynb #50217f87
 def run(args: argparse.Namespace) -> None:
     from illumination.cli._serve import free_port, serve
     from illumination.cli._steps import load, summarise
+    from illumination.io._prepared import Roles
     from illumination.io._table import require
 
     require("voila.app", "the explorer")
@@ -95,12 +95,8 @@ def run(args: argparse.Namespace) -> None:
         raise ValueError("the explorer needs jupyter-client 8.10: pip install -U jupyter-client")
     if args.file is None and not args.example:
         args.example = "iris"
-    prepared, port = load(args), free_port(args.port)
-    # The explorer counts missing values itself, for each pair of columns.
-    told = replace(
-        prepared, unscored=[one for one in prepared.unscored if prepared.table.aside[one[0]].all()]
-    )
-    print(summarise(told, [], lambda _: []), file=sys.stderr)
+    prepared, port = load(args, roles=Roles(gaps=True, sample_gaps=True)), free_port(args.port)
+    print(summarise(prepared, [], lambda _: []), file=sys.stderr)
     with tempfile.TemporaryDirectory(prefix="illumination-") as folder:
         Path(folder, "table.pickle").write_bytes(pickle.dumps((prepared.table, _frame(prepared))))
         code = "from illumination.cli._explore import page\npage('../table.pickle')"

@@ -12,7 +12,7 @@ from ..depth._options import SEED, Options, Seed
 from ._explorer import Explorer
 from ._records import Records
 
-# %% ../../nbs/20_explore.ipynb #cf5252ad
+# %% ../../nbs/20_explore.ipynb #f9679205
 def explore(
     X: ArrayLike,
     alpha: float | str = "robust",
@@ -25,18 +25,17 @@ def explore(
 ) -> Explorer:
     """A Jupyter widget that finds the unusual rows of a table, and shows why they are.
 
-    It lists the most outlying rows on all chosen columns, beside a picture of two columns.
+    It lists the rows that `IlluminationOutlierDetector` flags, beside a picture of two columns.
     Click a row to have it explained, or drag a probe to see its depth and illumination.
 
     Parameters
     ----------
     X : array_like or DataFrame of shape (n, d)
-        Text columns can colour the rows, and are shown with a picked row. Rows with a
-        missing value in a chosen column are left out, and counted. Columns that lie on a line
-        are measured within it.
+        Text columns can colour the rows, and are shown with a picked row. A row with gaps is
+        scored on the values that it has.
     alpha : float or "robust"
-        The level of the picture. "robust" follows the columns until you move the slider. The
-        list always uses the robust level.
+        The level of the picture's central region, which changes no verdict. "robust" follows the
+        columns until you move the slider.
     method, n_directions, random_state, n_jobs, progress
         As for `halfspace_depth`.
 
@@ -45,10 +44,13 @@ def explore(
     widget
         `set` changes its `settings`. Those of the picture are the columns `x`, `y` and `color`,
         by name or position, and `alpha`, `probe_x` and `probe_y`. The others are the `columns`
-        of the list, the `coverage`, and the positions of the picked `row` and the `kept` rows.
-        `readings` holds the picture's numbers, and `picked` the kept and picked rows. `scores`
-        is a table of every row's scores on all chosen columns. Slow results arrive in the
-        background, and `wait` waits for them.
+        to judge, the `coverage`, which is 1 minus the detector's `significance`, and the positions
+        of the picked `row` and the `kept` rows. `readings` holds the picture's numbers, and
+        `picked` the kept and picked rows. Slow results arrive in the background, and `wait` waits
+        for them.
+
+        `scores` is a table with a line for each row. It has the detector's `distance`, `p_value`,
+        `outlier`, `driver`, `explanation`, `grade` and `note`, and the row's `place` in the list.
 
     Examples
     --------
