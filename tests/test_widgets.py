@@ -71,6 +71,17 @@ def test_an_impossible_setting_shows_a_message_until_it_is_undone(name, settings
     assert (view.set(**before).message, view.readings) == ("", readings)
 
 
+@pytest.mark.parametrize(
+    ("name", "key", "point", "value"),
+    [("lamp", "lamp", [-2, 3], [-2, 3]), ("ellipsoid", "t", [0, 2], 2)],
+)
+def test_a_press_on_the_background_moves_the_lamp(name, key, point, value):
+    view = getattr(widgets, name)()
+    x, y = view._picture.panels[0].pixels(np.array(point))
+    view._pointer(None, {"kind": "press", "x": x, "y": y}, None)
+    assert_allclose(view.settings[key], value)
+
+
 def test_the_breakdown_widget_breaks_at_the_count_that_it_names():
     view = widgets.breakdown().set(push=10_000)
     m = view.readings["enough to break ours"]

@@ -100,7 +100,7 @@ class Jobs:
                 job.thread.start()
         return any(job.done for job in self.wanted)
 
-# %% ../../nbs/hood/widgets/explorer.ipynb #f234a394
+# %% ../../nbs/hood/widgets/explorer.ipynb #5e300d26
 _COLORS = "#332288", "#CC6677", "#117733", "#999933", "#AA4499", "#44AA99", "#882255", "#88CCEE"
 
 
@@ -140,7 +140,7 @@ def _draw_rows(panel: Panel, pair: Pair, groups: Ints, colors: dict[str, str]) -
         if base > 3:
             tied = tied[np.argsort(-data.weights[tied], kind="stable")[:60]]
             labels, offsets = [f"×{n}" for n in data.weights[tied]], 0.4 * sizes[tied, -1:] + [8, 7]
-            panel.label(data.listed.values[tied], labels, offsets)
+            panel.label(data.listed.values[tied], labels, offsets, f"font-size='10' fill='{GREY}'")
 
 
 def _draw_halfplane(panel: Panel, probe: Floats, direction: Floats) -> None:
@@ -152,7 +152,7 @@ def _draw_halfplane(panel: Panel, probe: Floats, direction: Floats) -> None:
         corners = probe + 3 * span * np.array([along, -along, -along - u, along - u])
         panel.shape(corners, GREEN, "emptiest halfplane", fill=0.07, width=0.8)
 
-# %% ../../nbs/hood/widgets/explorer.ipynb #0e471bc6
+# %% ../../nbs/hood/widgets/explorer.ipynb #90c497fd
 _NOTHING = "nothing"  # a menu whose value is None shows a blank
 _CLEAR = "#B2182B"  # a red that is not taken for the probe's orange
 
@@ -370,7 +370,8 @@ class Explorer(View):
         panel.rings(pair.points(found.clear), _CLEAR, "clearly unusual", radius, 0.6)
         page = [row for row in found.order[self._first : self._first + PAGE] if row in pair.places]
         points = pair.rows.values[np.searchsorted(pair.places, page)]
-        panel.label(points, [found.places[row] for row in page], np.array([14, -4]))
+        places = [found.places[row] for row in page]
+        panel.label(points, places, np.array([14, -4]), "font-weight='700'")
         limit = self._jobs.ask(Outliers.outline, found, now["x"], now["y"])
         if limit.value is not None:
             panel.shape(limit.value, INK, "rows beyond are flagged", width=1.3, over=pair.crowded)

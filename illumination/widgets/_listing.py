@@ -45,7 +45,7 @@ again for the next. The orange probe is any point that you want to measure. Drag
 with the arrow keys.</dd></div>
 </dl></details>"""
 
-# %% ../../nbs/hood/widgets/listing.ipynb #b6d5cd00
+# %% ../../nbs/hood/widgets/listing.ipynb #839e6e64
 STYLE = """<style>
 .il-explorer > .il-wide { flex: 1 1 100%; }
 .il-explorer > .il-shown { flex: 3 1 520px; min-width: 0; overflow: visible; }
@@ -59,7 +59,7 @@ STYLE = """<style>
 .il-explorer p { margin: 5px 0; overflow-wrap: anywhere; }
 .il-headline { min-height: 4.4em; margin-top: 4px; }
 .il-explorer .il-scroll :is(td, th) { padding: 1px 4px; border-color: #e2e2e0; text-align: left; }
-.il-explorer .il-scroll th { width: 28%; color: inherit; overflow-wrap: normal; }
+.il-explorer .il-scroll th { width: 35%; color: inherit; overflow-wrap: normal; }
 .il-explorer .il-scroll td, .il-aside { color: #555; }
 .il-explorer input[type=checkbox] { margin: 0; vertical-align: -2px; accent-color: #0072B2; }
 .il-explorer button[data-action] { margin: 2px 4px 2px 0; padding: 3px 8px; font: inherit;

@@ -345,7 +345,7 @@ def classification(n: int = 600) -> View:
     """
     return _Classification(as_count(n, "n", 20))
 
-# %% ../../nbs/hood/widgets/simulations.ipynb #6578e6e3
+# %% ../../nbs/hood/widgets/simulations.ipynb #53ff16eb
 _NEW = 20_000
 
 
@@ -359,7 +359,7 @@ class _Trial:
 
     def __init__(self, seed: int, n: int, coverage: float) -> None:
         # This loads scikit-learn.
-        from illumination.models.reference.region import ReferenceRegion
+        from illumination.models.reference.region import ReferenceRegion, reference_of
 
         X = _skewed_rows(seed, n)
         with collecting() as self.warnings:

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['WIDTH', 'HEIGHT', 'text', 'shortened', 'dot_size', 'Panel', 'draw_light', 'Picture', 'document']
 
-# %% ../../nbs/hood/widgets/svg.ipynb #ae054245
+# %% ../../nbs/hood/widgets/svg.ipynb #112abed0
 import math
 from collections.abc import Iterator, Sequence
 from html import escape
 
 import numpy as np
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from .._checks import Floats
@@ -70,7 +71,7 @@ def _ticks(low: float, high: float, count: int, log: bool) -> Iterator[tuple[flo
             digits = max(math.floor(math.log10(size)) - last, 0)
             yield value, f"{value:.{digits}e}".replace("e+", "e").replace("-", "−")
 
-# %% ../../nbs/hood/widgets/svg.ipynb #6d15b3fe
+# %% ../../nbs/hood/widgets/svg.ipynb #de64e591
 class Panel:
     """Axes that show a `box` of data between the pixels `left` and `right`, with a drawing."""
 
@@ -173,8 +174,8 @@ class Panel:
         paint = _paint(color, fill, width, dashed)
         if len(corners):
             pixels = self.pixels(corners)
-            if len(pixels) > 500:  # a curve needs only one corner in each pixel
-                pixels = pixels[np.diff(pixels.round(), axis=0, prepend=np.nan).any(axis=1)]
+            if len(pixels) > 300:  # leave out the corners that cannot be seen, and a last marker
+                pixels = np.asarray(Path(pixels).cleaned(simplify=True).vertices)[:-1]
             path = f"<path d='{_path(pixels)}{'Z' if closed else ''}'"
             if over:
                 edge = f"{path} {_paint('white', 0, width + 2.5, False)} stroke-opacity='0.8'/>"
@@ -215,14 +216,14 @@ class Panel:
             self.marks.append(f"<circle cx='{x}' cy='{y}' {paint}/>")
             self.legend[name] = f"<circle cx='12' cy='-4' {paint}/>"
 
-    def label(self, points: Floats, labels: Sequence[object], offset: Floats) -> None:
+    def label(self, points: Floats, labels: Sequence[object], offset: Floats, font: str) -> None:
         """Write beside rows, `offset` pixels away. A label that would cover another is left out."""
         spots = (self.placed(points) + offset).clip(self.frame.low + 12, self.frame.high - 10)
         taken = np.empty((0, 2))
         for spot, label in zip(spots, labels, strict=True):
             if (np.abs(taken - spot) > [18, 11]).any(axis=1).all():
                 taken = np.vstack([taken, spot])
-                self.over.append(text(spot[0], spot[1], label, "middle", _HALO))
+                self.over.append(text(spot[0], spot[1], label, "middle", f"{font} {_HALO}"))
 
     def handle(self, key: str, point: Floats, color: str = ORANGE, radius: float = 7) -> None:
         """Draw a point that can be dragged. One beyond the frame waits at its edge."""
