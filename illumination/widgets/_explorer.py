@@ -100,7 +100,7 @@ class Jobs:
                 job.thread.start()
         return any(job.done for job in self.wanted)
 
-# %% ../../nbs/hood/widgets/explorer.ipynb #5e300d26
+# %% ../../nbs/hood/widgets/explorer.ipynb #f7cbc637
 _COLORS = "#332288", "#CC6677", "#117733", "#999933", "#AA4499", "#44AA99", "#882255", "#88CCEE"
 
 
@@ -140,7 +140,7 @@ def _draw_rows(panel: Panel, pair: Pair, groups: Ints, colors: dict[str, str]) -
         if base > 3:
             tied = tied[np.argsort(-data.weights[tied], kind="stable")[:60]]
             labels, offsets = [f"×{n}" for n in data.weights[tied]], 0.4 * sizes[tied, -1:] + [8, 7]
-            panel.label(data.listed.values[tied], labels, offsets, f"font-size='10' fill='{GREY}'")
+            panel.label(data.listed.values[tied], labels, offsets, f"font-size='11' fill='{GREY}'")
 
 
 def _draw_halfplane(panel: Panel, probe: Floats, direction: Floats) -> None:
