@@ -175,41 +175,24 @@ website:
             contents:
               - hood/plot/axes.ipynb
               - hood/plot/shapes.ipynb
-              - hood/plot/contours.ipynb
               - hood/plot/bagplot.ipynb
-              - hood/plot/bodies.ipynb
-              - hood/plot/depth.ipynb
-              - hood/plot/distances.ipynb
+              - hood/plot/regions.ipynb
+              - hood/plot/scores.ipynb
               - hood/plot/reference.ipynb
               - hood/plot/explanation.ipynb
               - hood/plot/dd.ipynb
               - hood/plot/scale.ipynb
-              - hood/plot/decision.ipynb
               - hood/plot/curves.ipynb
           - section: Widgets
             contents:
               - hood/widgets/svg.ipynb
-              - hood/widgets/part.ipynb
-              - hood/widgets/canvas.ipynb
               - hood/widgets/controls.ipynb
               - hood/widgets/view.ipynb
-              - hood/widgets/jobs.ipynb
               - hood/widgets/records.ipynb
-              - hood/widgets/scores.ipynb
-              - hood/widgets/pair.ipynb
-              - hood/widgets/pair_view.ipynb
               - hood/widgets/listing.ipynb
-              - hood/widgets/card.ipynb
               - hood/widgets/explorer.ipynb
-              - hood/widgets/ellipsoid.ipynb
-              - hood/widgets/bodies.ipynb
-              - hood/widgets/halfplane.ipynb
-              - hood/widgets/lamp.ipynb
-              - hood/widgets/consistency.ipynb
-              - hood/widgets/breakdown.ipynb
-              - hood/widgets/extremes.ipynb
-              - hood/widgets/classification.ipynb
-              - hood/widgets/reference.ipynb
+              - hood/widgets/geometry.ipynb
+              - hood/widgets/simulations.ipynb
           - section: Files
             contents:
               - hood/io/table.ipynb

@@ -64,7 +64,7 @@ def _in_runs(numbers: Ints) -> str:
     runs = _runs(np.sort(numbers))
     return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
-# %% ../../nbs/hood/models/report.ipynb #f46d58b4
+# %% ../../nbs/hood/models/report.ipynb #780c60c1
 _OPEN, _PICTURES = 50, 500  # rows in an open part of a list, and in a list with pictures
 
 
@@ -185,6 +185,8 @@ class Report:
         if not scored:
             return "No row could be scored.", ""
         count = f"{leading:,} of {counted(scored, 'row')} {'is' if leading == 1 else 'are'}"
+        if not leading and scored > 1:
+            count = f"None of {scored:,} rows is"
         if self._graded:
             if not (rest := outside - leading):
                 return f"{count} clearly unusual.", "None is borderline."
