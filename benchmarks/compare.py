@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from time import process_time
 from typing import Any
 
@@ -34,9 +35,9 @@ def _ours(splits: int = 199, **keywords: Any) -> Test:
     return lambda *samples: _compare(*samples, splits=splits, **keywords).pvalue
 
 
-def _with(keyword: str | None) -> Test:
+def _with(keyword: str | None, **keywords: Any) -> Test:
     """The test of one table, its labels, and its strata or subjects, which `None` ignores."""
-    return lambda X, by, more: _compare(X, by=by, **{keyword: more} if keyword else {}).pvalue
+    return lambda X, by, more: _ours(by=by, **{keyword: more} if keyword else {}, **keywords)(X)
 
 
 def _paired_hotelling(X: np.ndarray, Y: np.ndarray) -> float:
@@ -142,7 +143,7 @@ def _centred() -> Iterator[Figure]:
         "yes or no": lambda rng, n: rng.integers(0, 2, (n, 2)),
         "skewed and rounded": lambda rng, n: np.rint(rng.lognormal(size=(n, 2))),
     }
-    test = _ours(test="scale", center=True, affine_hull=True)
+    test = _ours(test="scale", affine_hull=True)
 
     def draw(law: Any, sizes: tuple[int, int], rng: Rng) -> tuple[np.ndarray, ...]:
         return law(rng, sizes[0]), law(rng, sizes[1])
@@ -169,17 +170,17 @@ def _powers() -> Iterator[Figure]:
     yield from both("7 pairs, shift 20, d = 3", paired, _pairs(np.inf, 20, 7), FEW, lambda p: 0.95)
     for n, m, d in (4, 4, 2), (4, 4, 3), (5, 5, 3), (9, 9, 3), (2, 40, 2):
         row, draw = f"{n} and {m} rows, shift 20, d = {d}", _two(d, np.inf, 20, sizes=(n, m))
-        yield from both(row, plain, draw, FEW, lambda p: 0.95)
+        tests = plain if n > 5 else (_ours(999, test="distribution"), _hotelling)
+        yield from both(row + "*" * (n <= 5), tests, draw, FEW, lambda p: 0.95)
     for law, df, least in ("normal", np.inf, lambda p: p - 0.1), ("Cauchy", 1, lambda p: 0.3):
         yield from both(f"shift 0.7, {law}, d = 3", plain, _two(3, df, 0.7), SOME, least)
-    row, tests = "1.25 times as wide, t(8), d = 10", (_ours(test="scale"), _rank_sum(_mahalanobis))
+    row, tests = (
+        "1.25 times as wide, t(8), d = 10",
+        (_ours(999, test="scale"), _rank_sum(_mahalanobis)),
+    )
     yield from both(row, tests, _two(10, 8, scale=1.25), FEW, lambda p: 0.8)
     alone: list[tuple[str, Test, Draw]] = [
-        (
-            "1.4 times as wide, centred, d = 2",
-            _ours(test="scale", center=True),
-            _two(2, np.inf, 3, 1.4),
-        ),
+        ("1.4 times as wide, shifted, d = 2", _ours(test="scale"), _two(2, np.inf, 3, 1.4)),
         ("strata, shift 0.6, d = 2", _with("strata"), partial(_sites, 0.6)),
         ("subjects, shift 1.5, d = 2", _with("subjects"), partial(_subjects, 1.5)),
     ]
@@ -188,20 +189,38 @@ def _powers() -> Iterator[Figure]:
 
 
 def _unequal() -> Iterator[Figure]:
-    """With one centre: how often the location test rejects, and how often it warns."""
-    for scale in 1, 2:
-        rng, draw, outcomes = np.random.default_rng(0), _two(2, np.inf, 0, scale, (85, 15)), []
-        for _ in range(SOME):
-            with warnings.catch_warnings(record=True, action="always") as said:
-                rejects = _compare(*draw(rng)).pvalue <= 0.05
-            warns = any("smaller and more spread out" in str(each.message) for each in said)
-            outcomes.append((rejects, warns, rejects and not warns))
-        row = f"15 rows against 85, {'twice the' if scale == 2 else 'equal'} spread"
-        rates = zip(
-            ("rejects", "warns", "rejects in silence"), np.mean(outcomes, axis=0), strict=True
-        )
-        for column, rate in rates:
-            yield Figure(f"unequal | {row} | {column}", float(rate), "")
+    """Levels where the samples differ in size, and in something that is not being tested."""
+    laws: dict[str, Callable[[Rng, int, int], np.ndarray]] = {
+        "normal": lambda rng, n, spread: rng.normal(0, spread, (n, 2)),
+        "counts": lambda rng, n, spread: rng.binomial(4 * spread**2, 0.5, (n, 2)) - 2 * spread**2,
+        "ratings": lambda rng, n, spread: np.rint(rng.normal(3, 0.6 * spread, (n, 2))).clip(1, 5),
+    }
+    subject = np.repeat(range(50), [1] * 10 + [8] * 40)
+
+    def wider(n: int, m: int, law: Any, rng: Rng) -> tuple[np.ndarray, ...]:
+        return law(rng, n, 3), law(rng, m, 1)
+
+    def shifted(law: Any, rng: Rng) -> tuple[np.ndarray, ...]:
+        return law(rng, 20, 1) + np.array([2, 0]), law(rng, 100, 1)
+
+    def repeated(law: Any, rng: Rng) -> tuple[np.ndarray, ...]:
+        return law(rng, len(subject), 1), subject < 10, subject
+
+    location, scale = _ours(affine_hull=True), _ours(test="scale", affine_hull=True)
+    rows: list[tuple[str, Test, Callable[..., tuple[np.ndarray, ...]]]] = [
+        *(
+            (f"location: {n} rows three times as wide as {m}", location, partial(wider, n, m))
+            for n, m in [(20, 200), (6, 100), (20, 20)]
+        ),
+        ("scale: 20 rows against 100, centres 2 apart", scale, shifted),
+        *(
+            (f"{test}: 10 subjects of 1 row, 40 of 8", _with("subjects", test=test), repeated)
+            for test in ("location", "scale")
+        ),
+    ]
+    for (row, test, draw), (name, law) in product(rows, laws.items()):
+        rate = _rejected(test, partial(draw, law), MANY)
+        yield Figure(f"unequal | {row} | {name}", rate, "", at_most=0.075)
 
 
 def _cost() -> Figure:

@@ -3,7 +3,7 @@
 import io
 import itertools
 import pickle
-import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,19 +18,21 @@ from scipy.spatial import ConvexHull
 
 import illumination as il
 
-TESTS = pytest.mark.parametrize("test", ["location", "scale"])
+TESTS = pytest.mark.parametrize("test", ["location", "scale", "distribution"])
 quiet = pytest.mark.filterwarnings("ignore::illumination.DataWarning")
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
 @quiet
-def test_the_scale_statistic_is_kruskal_and_walliss():
+def test_the_uncentred_scale_statistic_is_kruskal_and_walliss():
     Z = gaussian(70, 2).round()
     expected = stats.kruskal(*np.split(il.rank(Z), [10, 45])).statistic
-    assert_allclose(il.compare(*np.split(Z, [10, 45]), test="scale").statistic, expected)
+    assert_allclose(
+        il.compare(*np.split(Z, [10, 45]), test="scale", center=False).statistic, expected
+    )
 
 
-def test_the_location_statistic_is_hotellings_form_on_qhulls_gradients():
+def test_the_distribution_statistic_is_hotellings_form_on_qhulls_gradients():
     Z = gaussian(40, 2)
     region = il.central_region(Z)
     lamps = Z + 1e-4 * (Z - region.centroid)
@@ -44,21 +46,21 @@ def test_the_location_statistic_is_hotellings_form_on_qhulls_gradients():
     scores = np.subtract(*areas)
     gap = scores[:15].mean(axis=0) - scores[15:].mean(axis=0)
     expected = 15 * 25 / 40 * gap @ np.linalg.solve(np.cov(scores.T), gap)
-    assert_allclose(il.compare(Z[:15], Z[15:]).statistic, expected, rtol=1e-5)
+    assert_allclose(il.compare(Z[:15], Z[15:], test="distribution").statistic, expected, rtol=1e-5)
 
 
 @quiet
-@TESTS
-def test_the_p_value_is_that_of_all_splits(test):
+@pytest.mark.parametrize("how", [{"test": "distribution"}, {"test": "scale", "center": False}])
+def test_the_p_value_is_that_of_all_splits(how):
     Z = gaussian(10, 2)
     sample = il.Sample(Z)
     every = np.array(
         [
-            il.compare(sample, by=np.isin(range(10), c), test=test, n_resamples=1).statistic
+            il.compare(sample, by=np.isin(range(10), c), n_resamples=1, **how).statistic
             for c in itertools.combinations(range(10), 3)
         ]
     )
-    statistic, pvalue = il.compare(Z[:3], Z[3:], test=test)
+    statistic, pvalue = il.compare(Z[:3], Z[3:], **how)
     assert_allclose(statistic, every[0])
     assert pvalue == np.mean(every > statistic - 1e-9)
 
@@ -77,7 +79,7 @@ def test_units_and_order_change_nothing(test, seed, d, tied):
     plain = il.compare(Z[:15], Z[15:], n_directions=100, **keywords)
     moved = il.compare(rng.permutation(Y), rng.permutation(X), n_directions=100, **keywords)
     assert_allclose(moved.statistic, plain.statistic, rtol=1e-6, atol=1e-9)
-    assert moved.pvalue == plain.pvalue
+    assert_allclose(moved.pvalue, plain.pvalue)  # a scale test may report its normal approximation
 
 
 def allowed(by, strata, subjects):
@@ -170,15 +172,32 @@ def test_equal_differences_tie_and_a_wild_row_spoils_no_other():
     assert_allclose(tenths.mean_ranks, whole.mean_ranks)
     X, Y = np.split(gaussian(120, 2), 2)
     X[0] = 1e18
-    assert il.compare(X, 2 * Y + 5, test="scale", center=True).pvalue < 0.01
+    assert il.compare(X, 2 * Y + 5, test="scale").pvalue < 0.01
 
 
 @quiet
 def test_rounding_in_a_median_leaves_no_sliver():
     answers = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
     X, Y = answers.repeat([4, 4, 1, 1], axis=0), answers.repeat([13, 18, 14, 15], axis=0)
-    plain, moved = (il.compare(X + at, Y + at, test="scale", center=True) for at in (0, 3))
+    plain, moved = (il.compare(X + at, Y + at, test="scale") for at in (0, 3))
     assert_allclose(plain.statistic, moved.statistic, rtol=1e-6)
+
+
+def test_a_column_of_ids_in_another_order_is_refused():
+    before = pd.DataFrame(gaussian(20, 2), columns=["a", "b"]).assign(patient=range(101, 121))
+    after = before.sample(frac=1, random_state=0).reset_index(drop=True)
+    with pytest.raises(ValueError, match=r"'patient' seems to name the subjects.*subjects"):
+        il.compare(before, after, paired=True)
+
+
+@pytest.mark.parametrize("labels", [[2020, 2021], [0, 1], [0.5, "b"]])
+def test_columns_are_matched_by_label_whatever_its_type(labels):
+    X, Y = (pd.DataFrame(Z + np.array([0, 9]), None, labels) for Z in np.split(gaussian(40, 2), 2))
+    expected = il.compare(X, Y, n_resamples=99).statistic
+    for tables in (X, Y.iloc[:, ::-1]), (X.iloc[:, ::-1], Y):
+        assert_allclose(il.compare(*tables, n_resamples=99).statistic, expected)
+    with pytest.raises(ValueError, match="Y has the columns"):
+        il.compare(X.set_axis([7, 9], axis=1), Y.set_axis([7, 8], axis=1))
 
 
 def test_copies_of_a_subjects_row_are_no_new_evidence():
@@ -194,14 +213,14 @@ def test_copies_of_a_subjects_row_are_no_new_evidence():
 @quiet
 def test_a_huge_shift_of_few_rows_is_found(n, m, d):
     for Z in np.random.default_rng(0).normal(size=(5, n + m, d)):
-        result = il.compare(Z[:n] + 20 * np.eye(d)[0], Z[n:])
+        result = il.compare(Z[:n] + 20 * np.eye(d)[0], Z[n:], test="distribution")
         assert result.pvalue == result.least_pvalue <= 0.05
 
 
 def test_a_test_that_can_find_nothing_says_so():
     X = gaussian(30, 2)
     for samples, keywords, words in [
-        ((X[:3], X[3:6] + 99), {}, "with 3 rows, no difference can give a p-value below 0.1"),
+        ((X[:3], X[3:6] + 99), {"test": "distribution"}, "with 3 rows, no .* below 0.1"),
         ((X[:5], X[5:10] + 99), {"paired": True}, "with 5 pairs, no difference"),
         ((X[:15], X[15:] + 99), {"n_resamples": 9}, "so few n_resamples"),
     ]:
@@ -212,7 +231,7 @@ def test_a_test_that_can_find_nothing_says_so():
 
 @quiet
 def test_the_centred_test_holds_its_level_on_counts_and_finds_a_wider_sample():
-    rng, how = np.random.default_rng(0), {"test": "scale", "center": True, "n_resamples": 99}
+    rng, how = np.random.default_rng(0), {"test": "scale", "n_resamples": 99}
     pvalues = [il.compare(*rng.poisson(0.7, (2, 300, 2)), **how).pvalue for _ in range(30)]
     assert np.sum(np.array(pvalues) <= 0.05) <= 5  # 1.5, and 3 standard errors
     wider = il.compare(rng.poisson(0.7, (300, 2)), rng.poisson(1.4, (300, 2)), **how)
@@ -235,13 +254,65 @@ def test_pairs_are_tests_of_their_own_with_holms_correction():
     assert table["adjusted_pvalue"].isna().tolist() == [True, False, False]
 
 
-def test_a_small_wide_sample_is_warned_of():
-    X, Y = np.split(gaussian(100, 3), [15])
-    with pytest.warns(il.DataWarning, match="X is both smaller and more spread out"):
-        il.compare(2 * X, Y, n_resamples=99)
-    with warnings.catch_warnings(action="error"):
-        il.compare(X + 3, Y, n_resamples=99)
-        il.compare(X, 2 * Y, n_resamples=99)
+def test_a_released_result_still_gives_its_pairs():
+    path = Path(__file__).parent / "released" / "1263c9f" / "comparison_scale.pickle"
+    assert_allclose(pickle.loads(path.read_bytes()).pairs()["pvalue"], [0.52, 0.75, 0.19])
+
+
+def test_many_pairs_get_as_many_permutations_as_they_need():
+    """With 33 groups, the least p-value of 9,999 permutations is too large for Holm's method."""
+    groups = gaussian(330, 1).reshape(33, 10)
+    result = il.compare(groups[0] + 10, *groups[1:], n_jobs=1)
+    far, equal = (result._pair(two, 528) for two in [(0, 1), (1, 2)])  # all would take a minute
+    assert 528 * far.pvalue <= 0.05 and len(equal.null_distribution) == 999
+    with pytest.warns(il.DataWarning, match="6 of the 6 pairs could not differ"):
+        il.compare(*groups[:4], n_resamples=49).pairs()
+
+
+SUBJECT = np.repeat(range(30), [1] * 10 + [8] * 20)
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("sizes", "spread", "shift", "keywords"),
+    [
+        ((8, 60), 5, 0, {}),
+        ((20, 20), 10, 0, {}),
+        ((20, 60), 1, 2, {"test": "scale"}),
+        ((10, 160), 1, 0, {"subjects": SUBJECT}),
+        ((10, 160), 1, 0, {"subjects": SUBJECT, "test": "scale"}),
+    ],
+)
+def test_a_difference_that_is_not_in_question_does_not_reject(sizes, spread, shift, keywords):
+    """Permutations of uncentred scores reject 15 to 90 % of these."""
+    tables = np.random.default_rng(0).normal(size=(150, sum(sizes), 2))
+    pairs = (np.split(Z, sizes[:1]) for Z in tables)
+    results = [il.compare(spread * X + shift, Y, n_resamples=99, **keywords) for X, Y in pairs]
+    assert sum(result.pvalue <= 0.05 for result in results) <= 15  # 7.5, and 3 standard errors
+
+
+def test_too_few_rows_get_the_test_of_equal_distributions_under_its_name():
+    X = gaussian(104, 2)
+    with pytest.raises(ValueError, match=r"X is too small.*test='distribution'"):
+        il.compare(X[:4], X[4:])
+    with pytest.warns(il.DataWarning, match="So this is the test of equal distributions"):
+        result = il.compare(X[:4], X[4:8] + 20)
+    assert result.test == "distribution" and str(result).startswith("Test of equal distributions")
+    assert "cannot tell a shift" in str(result) and "p = 0.0286" in str(result)
+    with pytest.raises(ValueError, match="fewer rows each"):
+        il.compare(gaussian(170, 2), by=SUBJECT < 10, subjects=SUBJECT, test="distribution")
+
+
+@quiet
+def test_a_sentence_on_a_column_agrees_with_its_medians():
+    """Sample a has the highest median, and b the highest mean rank."""
+    a, b, c = np.repeat([[1, 1, 9, 9, 9], [8, 8, 8, 20, 20], [0, 0, 2, 2, 2]], 6, axis=1)
+    result = il.compare(a, b, c, names=["a", "b", "c"])
+    assert result.mean_ranks.argmax() == 1 and "p ≤ 0.0001" in str(result)
+    assert "highest median in a, and its lowest in c (medians differ by 7," in str(result)
+    assert "highest median in a and b," in str(il.compare(a, b + 1, c, names=["a", "b", "c"]))
+    low, high = np.repeat([[1, 2, 3, 3, 3], [3, 3, 3, 4, 5]], 9, axis=1)
+    assert "tends to be higher in Y than in X, though" in str(il.compare(low, high))
 
 
 @quiet
@@ -269,9 +340,9 @@ def test_the_direction_is_named_despite_wild_rows():
 
 def test_a_shift_does_not_pass_for_a_scale():
     X, Y = np.split(gaussian(130, 2), [100])
-    with pytest.warns(il.DataWarning, match="differ in location.*center=True"):
-        il.compare(X, Y + 4, test="scale")
-    near, far = (il.compare(X, Y + shift, test="scale", center=True) for shift in (0, 4))
+    with pytest.warns(il.DataWarning, match="differ in location.*center=False"):
+        assert "equal distributions" in str(il.compare(X, Y + 4, test="scale", center=False))
+    near, far = (il.compare(X, Y + shift, test="scale") for shift in (0, 4))
     assert_allclose(near.pvalue, far.pvalue, rtol=1e-9)
     assert far.pvalue > 0.05 and "p is approximate" in str(far)
 
@@ -308,7 +379,6 @@ def test_mistakes_are_named():
         ([X, X * np.nan], {}, "Y has NaN"),
         ([X, X], {"test": "shape"}, "test must be"),
         ([X, X], {"names": ["a", "a"]}, "2 different names"),
-        ([X, X], {"center": True}, "use it with test='scale'"),
         ([X, X], {"n_resamples": 0}, "n_resamples must be"),
         ([X, X[1:]], {"paired": True}, "X has 20 and Y has 19"),
         ([X, X], {"paired": True}, "every pair are the same"),
@@ -322,12 +392,12 @@ def test_mistakes_are_named():
         ([X], {"by": [0, 1] * 10, "strata": [None] + [1] * 19}, "strata has no label in row 0"),
         ([X, X], {"strata": [0] * 20}, "each of the 40 rows"),
         ([X, X], {"strata": "site"}, "'site' is neither"),
-        ([X, X[:5]], {"test": "scale", "center": True}, "Y is too small for center=True"),
+        ([X, X[:5]], {"test": "scale"}, "Y is too small to tell.*center=False"),
     ]:
         with pytest.raises(ValueError, match=message):
             il.compare(*samples, **keywords)
     with pytest.warns(il.DataWarning, match="X is too small.*below 0.1"):
-        il.compare(X[:3, 0], X[3:6, 0])
+        il.compare(X[:3, 0], X[3:6, 0], test="distribution")
 
 
 class TestCommand:
@@ -336,7 +406,7 @@ class TestCommand:
         out, err = command("compare known.csv --by grade --test both --center --seed 3")
         found, table = pd.read_csv(io.StringIO(out)), known[["x", "y", "grade"]]
         expected = [
-            tuple(il.compare(table, by="grade", test=test, center=test == "scale", random_state=3))
+            tuple(il.compare(table, by="grade", test=test, random_state=3))
             for test in found["test"]
         ]
         assert_allclose(found[["statistic", "p_value"]], expected, rtol=1e-5)
@@ -345,7 +415,7 @@ class TestCommand:
 
     def test_small_groups_are_kept_and_unlabelled_rows_are_named(self, command, known):
         known.assign(site=["", "east", "east"] + ["west"] * 87).to_csv("few.csv", index=False)
-        err = command("compare few.csv --by site -o out.csv")[1]
+        err = command("compare few.csv --by site --test distribution -o out.csv")[1]
         assert "east (n = 2), west (n = 87)" in err and "(line 2): no group" in err
         assert len(pd.read_csv("out.csv")) == 1
         err = command("compare few.csv --reference known.csv")[1]
@@ -384,7 +454,31 @@ class TestCommand:
         after[1:].to_csv("short.csv", index=False)
         assert "as many rows" in command("compare short.csv --reference before.csv --paired", 2)[1]
 
-    def test_mistakes(self, command):
+    def test_paired_files_are_matched_by_their_ids_or_refused(self, command, known):
+        before = known[["x", "y"]][:20].assign(who=[f"P{i}" for i in range(20)])
+        after = before.assign(
+            x=(before.x + gaussian(20, 1)[:, 0]).round(3), y=before.y[::-1].values
+        )
+        expected = il.compare(*(t[["x", "y"]][1:] for t in (before, after)), paired=True).statistic
+        mixed, line = after[1:].sample(frac=1, random_state=0), "compare b.csv --reference a.csv"
+        before.to_csv("a.csv", index=False)
+        for table, flags in (mixed, ""), (mixed, "--exclude who"), (mixed, "--columns x,y"):
+            table.to_csv("b.csv", index=False)
+            out, err = command(f"{line} --paired {flags}")
+            assert_allclose(pd.read_csv(io.StringIO(out))["statistic"], expected, rtol=1e-5)
+            assert "paired by who" in err and "within 19 pairs" in err
+        beds = [f"bed {i}" for i in range(20)]
+        for one, other in [
+            (before.assign(bed=beds), after[::-1].assign(bed=beds)),  # two IDs that disagree
+            (before, after.assign(who=["P1", *after.who[:0:-1]])),  # a repeated one
+        ]:
+            one.to_csv("a.csv", index=False)
+            other.to_csv("b.csv", index=False)
+            assert "with --subjects" in " ".join(command(f"{line} --paired", 2)[1].split())
+
+    def test_mistakes(self, command, known):
+        known.assign(site=["east"] * 4 + ["west"] * 86).to_csv("few.csv", index=False)
+        assert "--test distribution" in command("compare few.csv --by site", 2)[1]
+        assert "--no-center" in command("compare few.csv --by site --test scale", 2)[1]
         assert "give either --by" in command("compare known.csv", 2)[1]
         assert "is too small" in command("compare known.csv --by x", 2)[1]
-        assert "--test scale" in command("compare known.csv --by site --center", 2)[1]

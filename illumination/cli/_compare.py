@@ -29,13 +29,13 @@ if TYPE_CHECKING:
     from illumination.io._table import Table
     from illumination.models.compare import Comparison
 
-# %% ../../nbs/hood/cli/compare.ipynb #46fd950e
+# %% ../../nbs/hood/cli/compare.ipynb #0c03ffc1
 HELP = """\
 Test whether groups of rows differ in location or in scale.
 
 Compares the groups that --by names, or else the table with its --reference.
 Prints one row of CSV for each test, and says on standard error which way the difference goes:
-  test        location (a shift) or scale (one group is more spread out)
+  test        location (a shift), scale (one group is more spread out) or distribution
   statistic   large when the groups differ
   p_value     from random splits of the pooled rows; it assumes no particular distribution
   direction   the columns that moved, or the widest group; empty if p_value is above 0.05
@@ -55,14 +55,16 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the test").add_argument
     add(
         "--test",
-        choices=("location", "scale", "both"),
+        choices=("location", "scale", "both", "distribution"),
         default="location",
-        help="which difference to look for (default: location)",
+        help="which difference to look for (default: location); distribution is for tiny groups, "
+        "and cannot tell a shift from a difference of spread",
     )
     add(
         "--center",
-        action="store_true",
-        help="for the scale test, measure each group from its own centre (p is then approximate)",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="for the scale test, measure each group from its own centre (default: yes)",
     )
     add(
         "--resamples",
@@ -80,7 +82,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--paired",
         action="store_true",
         help="each subject is in every group, as before and after; --subjects names them, or "
-        "else the rows of the table and of its --reference are paired in order",
+        "else the table and its --reference are paired by their IDs or, with none, in order",
     )
     for flag, text in [
         ("--strata", "columns that name each row's site or batch: compare only within one"),
@@ -90,7 +92,54 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     for add_group in add_input, add_level, add_output, add_method, add_reading:
         add_group(parser)
 
-# %% ../../nbs/hood/cli/compare.ipynb #0d58f320
+# %% ../../nbs/hood/cli/compare.ipynb #0dafc172
+def _id_columns(prepared: "PreparedTable", other: "Table") -> "dict[int, list[list[str]]]":
+    """The columns of the table that hold IDs, each with the reference's IDs and its own."""
+    from illumination.io._columns import left_out
+    from illumination.io._prepared import labels
+
+    table, found = prepared.table, {}
+    no_measurements, theirs = left_out(table), [labels(other, j) for j in other.cells]
+    for j in table.cells:
+        ours = labels(table, j)
+        counting = [[str(i + first) for i in range(len(ours))] for first in (0, 1)]
+        for cells in theirs:
+            shared = len(set(ours) & set(cells) - {""})
+            if j in no_measurements:
+                fits = 2 * shared > min(len(set(ours)), len(set(cells))) >= len(ours) / 4
+            else:
+                fits = shared == len(ours) == len(cells) > 5 and all(map(str.isdecimal, ours))
+            if fits and shared > 3 and not (ours == cells and ours in counting):
+                found[j] = [cells, ours]
+    return found
+
+
+def _partners(prepared: "PreparedTable", other: "Table", names: list[str]) -> "list[list[Any]]":
+    """For the reference and for the table, each row's subject."""
+    table, found = prepared.table, _id_columns(prepared, other)
+    if all(theirs == ours for theirs, ours in found.values()):
+        if len(other) != len(table):
+            raise ValueError(
+                f"--paired needs as many rows in {names[0]} as in {names[1]}, not "
+                f"{len(other):,} and {len(table):,}: or name the pairs with --subjects"
+            )
+        prepared.notes.append("the rows are paired in order; to name the pairs, add --subjects")
+        return [list(range(len(table)))] * 2
+    orders, columns = set(), " and ".join(table.names[j] for j in found)
+    for theirs, ours in found.values():
+        row_of = {cell: row for row, cell in enumerate(theirs) if cell}
+        orders.add(tuple(row_of.get(cell) for cell in ours))
+    named = [[cell for cell in cells if cell] for both in found.values() for cells in both]
+    repeated = any(len(set(cells)) < len(cells) for cells in named)
+    if len(orders) > 1 or repeated or found.keys() & set(prepared.columns):
+        raise ValueError(
+            f"the rows of {names[0]} and {names[1]} are not in one order, to judge by {columns}: "
+            "say which column names the pairs with --subjects"
+        )
+    prepared.notes.append(f"the rows are paired by {columns}")
+    return next(iter(found.values()))
+
+# %% ../../nbs/hood/cli/compare.ipynb #150ea3d8
 _LACKING = {"by": "no group", "strata": "no stratum", "subjects": "no subject"}
 
 
@@ -130,12 +179,8 @@ def _labelled(
         X = pd.concat([whole.reference, X])
         labels = pd.concat([theirs.assign(by=names[0]), labels.assign(by=names[1])])
         if paired and "subjects" not in keys:
-            if len(other) != len(table):
-                raise ValueError(
-                    f"--paired needs as many rows in {names[0]} as in {names[1]}, not "
-                    f"{len(other):,} and {len(table):,}: or name the pairs with --subjects"
-                )
-            labels["subjects"] = labels.index.to_numpy()
+            before, after = _partners(prepared, other, names)
+            labels["subjects"] = [before[i] for i in places] + [after[i] for i in whole.rows]
 
     def drop(unusable: "pd.Series", why: str) -> None:
         nonlocal X, labels
@@ -147,8 +192,9 @@ def _labelled(
             prepared.notes.append(f"{other.source}: left out {place}, {why}")
         X, labels = X[~gone], labels[~gone]
 
-    for keyword in keys:
-        drop(labels[keyword] == "", _LACKING[keyword])
+    for keyword, why in _LACKING.items():
+        if keyword in labels:
+            drop(labels[keyword] == "", why)
     if paired and "subjects" in labels:
         seen = labels.groupby("subjects")["by"].transform("nunique")
         drop(seen < labels["by"].nunique(), "its subject has no complete row in another group")
@@ -157,7 +203,7 @@ def _labelled(
         raise ValueError(f"at least two groups of complete rows are needed, and {source} {count}")
     return X, labels.drop(columns="own")
 
-# %% ../../nbs/hood/cli/compare.ipynb #68ac5efb
+# %% ../../nbs/hood/cli/compare.ipynb #02b501bb
 def _rows(result: "Comparison", pairs: bool) -> "pd.DataFrame":
     import pandas as pd
 
@@ -197,10 +243,7 @@ def run(args: argparse.Namespace) -> None:
     def tests(pooled: "Group") -> "tuple[list[Comparison], pd.DataFrame]":
         sample = Sample(pooled.X, affine_hull=True, **method_keywords(args))
         kinds = ("location", "scale") if args.test == "both" else (args.test,)
-        results = [
-            compare(sample, test=kind, center=args.center and kind == kinds[-1], **settings)
-            for kind in kinds
-        ]
+        results = [compare(sample, test=kind, center=args.center, **settings) for kind in kinds]
         return results, pd.concat([_rows(result, args.pairs) for result in results])
 
     (outcome,) = replace(prepared, groups=[replace(prepared.groups[0], X=X)]).run(tests)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Bag', 'fit_bag', 'draw_bags', 'bagplot']
 
-# %% ../../nbs/hood/plot/bagplot.ipynb #c122895f
+# %% ../../nbs/hood/plot/bagplot.ipynb #46bebea3
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -15,12 +15,14 @@ from matplotlib.colors import is_color_like, to_hex
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, Ints, Rows, as_count, as_number, row_labels
+from .._messages import percent, within
 from ..depth._fitted import Fitted, fit_sample, inherited_options
 from ..depth._options import SEED, Options, Seed
 from ..depth._region import Region
 from ..depth.regions import choose_level
 from ..geometry.polytope import Polytope
 from ..models._groups import groups, without_labels
+from ..models.confidence import ConfidenceRegion, region_of_median
 from ..models.extreme._region import grown
 from illumination.plot._axes import (
     INK,
@@ -38,7 +40,7 @@ from illumination.plot._axes import (
 )
 from ._shapes import Box, bulk, hull, outline, with_corners
 
-# %% ../../nbs/hood/plot/bagplot.ipynb #6cbcbbc8
+# %% ../../nbs/hood/plot/bagplot.ipynb #ccb677d6
 class Bag(NamedTuple):
     """The parts of one sample's bagplot."""
 
@@ -47,6 +49,7 @@ class Bag(NamedTuple):
     median: Floats
     fence: Polytope
     outliers: Ints  # the most illuminated first
+    notch: ConfidenceRegion | None = None  # for the median
 
 
 def fit_bag(sample: Fitted, fence: str, factor: float) -> Bag:
@@ -61,7 +64,7 @@ def fit_bag(sample: Fitted, fence: str, factor: float) -> Bag:
     order = np.argsort(-bag.excess(rows[outliers]), kind="stable")
     return Bag(rows, bag, median, wire, outliers[order])
 
-# %% ../../nbs/hood/plot/bagplot.ipynb #cb277321
+# %% ../../nbs/hood/plot/bagplot.ipynb #cd95d7d7
 def _draw_bag(
     ax: Axes, bag: Bag, room: Box, style: dict[str, Any], name: str | None, total: int
 ) -> None:
@@ -78,6 +81,10 @@ def _draw_bag(
     polygon(
         ax, corners, wire, linestyle="--", linewidth=1.2 if alone else 0.7, label=label["fence"]
     )
+    if bag.notch:
+        text = f"{percent(bag.notch.confidence)} region of the median (approximate)"
+        corners, ink = outline(bag.notch.polytope(), room), INK if alone else color
+        polygon(ax, corners, ink, hatch="/////", zorder=3, label=text if alone else None)
     near = bulk(values)
     dots(ax, values[~out], near[~out], total, **style, label=name)
     red, legend = (RED, "outlier") if alone else (color, None)
@@ -125,16 +132,21 @@ def draw_bags(
     points = np.reshape([point for point, _ in marked], (-1, 2))
     name_rows(ax, points, box.holds(points), [name for _, name in marked])
     exact, whole = all(bag.region.exact for bag in bags.values()), box.holds(points).all()
-    across = 5 if whole else 3
-    return finish(ax, f"{fence} fence", exact, across=across if None in bags else 0)
+    notch = next(iter(bags.values())).notch
+    across = 5 if whole and not notch else 3
+    title = f"{fence} fence"
+    if notch and None not in bags:
+        title += f"; hatched: approximate {percent(notch.confidence)} regions of the medians"
+    return finish(ax, title, exact, across=across if None in bags else 0)
 
-# %% ../../nbs/hood/plot/bagplot.ipynb #561c8e11
+# %% ../../nbs/hood/plot/bagplot.ipynb #5d41df78
 def bagplot(
     X: ArrayLike,
     by: Any = None,
     *,
     fence: str = "classical",
     factor: float = 3.0,
+    confidence: float | None = None,
     n_labels: int = 5,
     color: Any = None,
     ax: Axes | None = None,
@@ -159,6 +171,8 @@ def bagplot(
         skew and its corners. "illumination" is the contour at g_2(`factor`), which is smoother
         and more symmetric. For an elliptical bag they are the same.
     factor : float
+    confidence : float, optional
+        Also draw each median's approximate `median_region`, with this confidence, such as 0.95.
     n_labels : int
         How many outliers of each group to name, by a DataFrame's index or else by position.
     color : matplotlib colour, optional
@@ -197,7 +211,13 @@ def bagplot(
         options, affine_hull = inherited_options([X], options, affine_hull, "a bagplot by groups")
     for key, own in members.items():
         part, what = (table, "X") if key is None else (rows[own], f"group {key!r}")
-        bags[key] = fit_bag(fit_sample(part, options, what, affine_hull=affine_hull), fence, factor)
+        sample = fit_sample(part, options, what, affine_hull=affine_hull)
+        bags[key] = fit_bag(sample, fence, factor)
+        if confidence is not None:
+            try:
+                bags[key] = bags[key]._replace(notch=region_of_median(sample, confidence, None))
+            except ValueError as error:
+                raise within(what, error) from None
     names = np.asarray(row_labels(table, len(rows)), dtype=object)
     return draw_bags(
         ax, bags, [names[own].tolist() for own in members.values()], fence, most, colors

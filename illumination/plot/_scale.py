@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['scale_curve']
 
-# %% ../../nbs/hood/plot/scale.ipynb #9a848dff
+# %% ../../nbs/hood/plot/scale.ipynb #f61d1a13
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
@@ -15,7 +16,7 @@ from matplotlib.ticker import PercentFormatter
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, as_sample
-from .._messages import within
+from .._messages import percent, within
 from ..depth._fitted import Fitted, fit_sample, inherited_options
 from ..depth._group import one_method
 from ..depth._level import as_share, ceiling
@@ -24,6 +25,13 @@ from ..depth.regions import choose_level
 from ..geometry._body import volume_of
 from ..geometry._local import log_volumes
 from ..models._groups import groups, without_labels
+from illumination.models.confidence import (
+    bootstrap,
+    margins,
+    resample_count,
+    resampled_rows,
+    rough_sample,
+)
 from ._axes import axes, entry, finish, look
 
 # %% ../../nbs/hood/plot/scale.ipynb #d85d9da5
@@ -53,12 +61,30 @@ def _curve(sample: Fitted, k: int, contents: Floats) -> tuple[Floats, Floats, bo
         exact and region.exact,
     )
 
-# %% ../../nbs/hood/plot/scale.ipynb #c3132a3b
+# %% ../../nbs/hood/plot/scale.ipynb #240248a1
+def _band(sample: Fitted, alpha: float, held: Floats, confidence: float) -> Floats:
+    """The factor by which the volume at each share may be too large or too small."""
+    count, seed = resample_count(None, confidence, 200), sample.seed
+    rows = resampled_rows(sample, f"a band for {sample.data.what}")
+
+    def log_curve(drawn: Floats) -> Floats:
+        resample = rough_sample(replace(rows, values=drawn), seed)
+        if resample.data.dimension < sample.data.dimension:
+            raise ValueError(f"{sample.data.what} has too many equal values for a band")
+        region = resample.region_at(resample.solid_below(ceiling(alpha, len(drawn))))
+        excess = np.quantile(region.excess(drawn), held, method="inverted_cdf")
+        return log_volumes(region, excess.clip(1e-9), seed)[0]
+
+    logs = bootstrap(log_curve, rows.values, None, count, seed, sample.workers)
+    return np.exp(margins(logs - logs.mean(axis=0), confidence))
+
+# %% ../../nbs/hood/plot/scale.ipynb #74d540b8
 def scale_curve(
     X: ArrayLike,
     by: Any = None,
     *,
     contents: ArrayLike | None = None,
+    confidence: float | None = None,
     alpha: float | str = "robust",
     ax: Axes | None = None,
     affine_hull: bool = False,
@@ -82,6 +108,10 @@ def scale_curve(
     contents : sequence of float, optional
         The shares of the rows. By default 0.05, 0.1, ..., 0.95. Those that the region itself
         holds give one point, at its own share.
+    confidence : float, optional
+        Also draw an approximate band round each curve, with this confidence, such as 0.95. It
+        shows how far the whole curve may move in another sample of the same size. It does not
+        allow for volumes that are too small because the rows are few.
     alpha, affine_hull
         Which region of each group, as for `central_region`.
     ax : matplotlib Axes, optional
@@ -128,6 +158,12 @@ def scale_curve(
     ax = axes(ax, 2, ["share of the rows held", {1: "length", 2: "area"}.get(d, "volume")])
     for group, (key, (held, volumes, _)) in enumerate(zip(tables, curves, strict=True)):
         ax.plot(held, volumes, **look(group), ms=3.5, label=None if key is None else entry(key))
+        if confidence is not None:
+            sample, color = samples[group], look(group)["color"]
+            factors = _band(sample, sample.region_at(level(sample)).alpha, held, confidence)
+            ax.fill_between(held, volumes / factors, volumes * factors, fc=color, alpha=0.18)
     ax.xaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
     ax.set(xlim=(-0.02, 1.02), yscale="log")
+    if confidence is not None:
+        return finish(ax, f"{percent(confidence)} bands", exact=False)
     return finish(ax, exact=all(exact for *_, exact in curves))
