@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Comparison', 'compare']
 
-# %% ../../../nbs/19_compare.ipynb #95f6eb47
+# %% ../../../nbs/19_compare.ipynb #08110cdd
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
@@ -19,6 +19,7 @@ from ..._checks import Floats, Ints, Rows, as_count
 from ..._messages import collecting, in_words, warn
 from ..._workers import Workers
 from ...depth._fitted import Fitted, fit_sample, inherited_options
+from ...depth._level import ceiling
 from ...depth._options import SEED, Options, Seed, as_seed
 from ...depth.illumination import ranks_of
 from ...depth.regions import choose_level
@@ -353,7 +354,7 @@ def _shift_lines(result: Comparison) -> Iterator[str]:
             text = str(problem)
         yield f"  {name} minus {result.names[0]}: {text}"
 
-# %% ../../../nbs/19_compare.ipynb #019db991
+# %% ../../../nbs/19_compare.ipynb #1c0524b1
 @dataclass(frozen=True)
 class _Plan:
     """Which test to run. The defaults are those of pickles that lack the last three."""
@@ -366,6 +367,16 @@ class _Plan:
     studentised: bool = False
     reach: float = 3
     adaptive: bool = False  # whether `pairs` may choose the number of permutations
+
+
+def _level(sample: Fitted, design: Design, plan: _Plan) -> int:
+    """The level of the pooled region."""
+    mirrored = design.paired and plan.test != "scale" and np.bincount(design.strata).max() == 2
+    if not mirrored or plan.alpha != "robust" or plan.content is not None:
+        return choose_level(sample, plan.alpha, plan.content)
+    # Differences and their mirror images are deepest at the origin, which saves the search.
+    deepest = int(sample.counts(sample.data.query(np.zeros((1, sample.data.width))))[0])
+    return sample.solid_level(ceiling(deepest / (sample.n + deepest), sample.n), "the robust level")
 
 
 def _row_scores(
@@ -433,7 +444,7 @@ def _resampled(
         sums.append(flipped_sums(both[order], *codes, shares[order], count, sample.seed))
     return [np.vstack([statistics(block) for block in blocks]) for blocks in sums]
 
-# %% ../../../nbs/19_compare.ipynb #5ae4f6c6
+# %% ../../../nbs/19_compare.ipynb #0164a28f
 def _tested(
     whole: Fitted, design: Design, names: tuple[Any, ...], affine_hull: bool, plan: _Plan
 ) -> Comparison:
@@ -447,7 +458,7 @@ def _tested(
         raise ValueError("the rows of every pair are the same, so there is nothing to test")
     sample.data.require_volume(affine_hull)
     check_sizes(design, names, d := sample.data.dimension, center)
-    k = choose_level(sample, plan.alpha, plan.content)
+    k = _level(sample, design, plan)
 
     of_rows, slopes, ranks = _row_scores(sample, k, design, plan)
     shares = design.shares(means_by(design.units, slopes[:, None])[:, 0])
