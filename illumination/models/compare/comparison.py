@@ -87,7 +87,7 @@ def _holm(pvalues: Floats) -> Floats:
     adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(pvalues), 0, -1))
     return np.minimum(adjusted, 1)
 
-# %% ../../../nbs/19_compare.ipynb #2f2f9a6d
+# %% ../../../nbs/19_compare.ipynb #af07713b
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """The result of `compare`. It unpacks as `statistic, pvalue`, and prints as a short report.
@@ -145,8 +145,8 @@ class Comparison:
     enumerated: bool = field(default=False, repr=False)
     paired: bool = field(default=False, repr=False)
     design: str = field(default="", repr=False)
-    studentised: bool = field(default=False, repr=False)
     _inputs: dict[str, Any] | None = field(default=None, repr=False)  # plain, since it is pickled
+    studentised: bool = field(default=False, repr=False)
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))
