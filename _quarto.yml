@@ -53,6 +53,7 @@ website:
           - 17_outliers.ipynb
           - 18_reference.ipynb
           - 19_compare.ipynb
+          - 24_confidence.ipynb
           - 20_explore.ipynb
           - 21_prediction.ipynb
           - 22_groups.ipynb
@@ -164,10 +165,10 @@ website:
               - hood/models/reference/fitted.ipynb
               - hood/models/reference/volume.ipynb
               - hood/models/reference/state.ipynb
-              - hood/models/design.ipynb
-              - hood/models/scores.ipynb
-              - hood/models/permutation.ipynb
-              - hood/models/findings.ipynb
+              - hood/models/compare/design.ipynb
+              - hood/models/compare/scores.ipynb
+              - hood/models/compare/permutation.ipynb
+              - hood/models/compare/shift.ipynb
           - section: Experiments
             contents:
               - hood/experiments.ipynb

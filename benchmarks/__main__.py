@@ -25,6 +25,7 @@ PARTS = (
     "panels",
     "prediction",
     "compare",
+    "confidence",
     "defaults",
     "outliers",
     "curves",

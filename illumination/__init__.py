@@ -34,6 +34,7 @@ _MODULES = {
     "models.extreme._region": "ExtremeRegion",
     "models.elliptical._marginals": "Marginal",
     "models.compare": "Comparison compare",
+    "models.confidence": "ConfidenceRegion median_region",
     "models.elliptical.distance": "IlluminationDepth",
     "models.extreme.regions": "extreme_region tail_index",
     "models.outliers.detector": "IlluminationOutlierDetector",
@@ -88,6 +89,8 @@ if TYPE_CHECKING:
     from .models.elliptical._marginals import Marginal as Marginal
     from .models.compare import Comparison as Comparison
     from .models.compare import compare as compare
+    from .models.confidence import ConfidenceRegion as ConfidenceRegion
+    from .models.confidence import median_region as median_region
     from .models.elliptical.distance import IlluminationDepth as IlluminationDepth
     from .models.extreme.regions import extreme_region as extreme_region
     from .models.extreme.regions import tail_index as tail_index

@@ -58,7 +58,8 @@ def test_every_old_call_is_still_a_valid_call(release):
         assert new[: len(in_order)] == in_order, name
         defaults = {p[0]: p[2] for p in new}
         for parameter, _, default in old or []:
-            assert defaults.pop(parameter) == default, (name, parameter)
+            changed = (name, parameter) == ("compare", "center")  # the changelog has the step
+            assert defaults.pop(parameter) == default or changed, (name, parameter)
         assert old is None or None not in defaults.values(), f"{name} needs a new argument"
 
 

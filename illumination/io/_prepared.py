@@ -69,7 +69,7 @@ class Outcome(Generic[Result]):
     result: Result
     warnings: list[str]
 
-# %% ../../nbs/hood/io/prepared.ipynb #7fdc994f
+# %% ../../nbs/hood/io/prepared.ipynb #ac8f619f
 class CommandWording(Wording):
     """The library's messages, with the command's options in place of keywords."""
 
@@ -78,6 +78,8 @@ class CommandWording(Wording):
         return "--" + name.removeprefix("n_").replace("_", "-")
 
     def setting(self, name: str, value: str) -> str:
+        if value == "False":
+            return self.keyword(name).replace("--", "--no-")
         return self.keyword(name) if value == "True" else f"{self.keyword(name)} {value}"
 
     def sample(self, name: str) -> str:
