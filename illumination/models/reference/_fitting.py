@@ -138,11 +138,11 @@ def _scaled(
         points[~shape] = (points[~shape] - trend.locations(given)) / trend.spreads(given)
     return transform, trend, points
 
-# %% ../../../nbs/hood/models/reference/fitting.ipynb #5393d1f9
+# %% ../../../nbs/hood/models/reference/fitting.ipynb #3e9e1945
 def _never(parameters: Parameters, values: Floats, spare: int) -> Ints:
     """The sign that each column cannot have."""
     never = (values.max(axis=0) <= 0).astype(np.int64) - (values.min(axis=0) >= 0)
-    can_spare = parameters.calibration == "cross" or spare > min(np.count_nonzero(never), 3)
+    can_spare = parameters.calibration == "cross" or spare > min(int(abs(never).sum()), 3)
     return never if parameters.signed and can_spare else 0 * never
 
 # %% ../../../nbs/hood/models/reference/fitting.ipynb #74c6bdc4

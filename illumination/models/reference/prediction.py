@@ -43,7 +43,7 @@ def _held_out_predictions(regressor: Any, X: Any, Y: Any, seed: int) -> tuple[An
         return clone(regressor).fit(X, Y), cross_val_predict(regressor, X, Y, cv=folds)
     return regressor, regressor.predict(X)
 
-# %% ../../../nbs/21_prediction.ipynb #61c97e99
+# %% ../../../nbs/21_prediction.ipynb #f40a685f
 _MOST_INPUTS = 12  # beside a regressor: with more, only its predictions set the spread
 
 
@@ -146,7 +146,7 @@ class PredictionRegion(RegressorMixin, Estimator):
             raise ValueError(f"y has the shape {outputs.values.shape}, which does not fit X")
         names = outputs.names or _numbered(predictions.shape[1])
         errors = pd.DataFrame(outputs.values - predictions, columns=names)
-        both = given.join(errors, lsuffix=" (input)")
+        both = given.rename(columns={name: f"{name} (input)" for name in names}).join(errors)
         layout = layout_of(both, list(both), list(both)[: given.shape[1]])
         chosen = {name: getattr(self, name) for name in ("coverage", "confidence", "calibration")}
         keywords = ReferenceRegion(power_transform=False, affine_hull=True, **chosen).get_params()
