@@ -97,19 +97,21 @@ class Intervals(NamedTuple):
         record.require(((shares >= 0) & (shares < 1)).all(), "a share is out of range")
         return cls(low, high, shares, record.array("with_zero", "i", len(sides)) != 0)
 
-# %% ../../nbs/hood/models/intervals.ipynb #2243712a
+# %% ../../nbs/hood/models/intervals.ipynb #de3b646f
 def unflagged_intervals(values: Floats, flagged: Bools) -> Intervals:
     """For a table that may have gaps."""
 
-    def central(column: Floats) -> Intervals:
-        n, sides = len(column), np.zeros(1, np.int64)
-        return Intervals.of(column[:, None], np.ones(n), n, (n + 1) // 20, sides, 0.95)
+    def central(column: Floats) -> tuple[float, float, float]:
+        """The two ends, and the share of new rows that lie between them."""
+        out = max((len(column) + 1) // 40, 1)  # at each end
+        low, high = np.sort(column)[[out - 1, -out]]
+        return low, high, min(0.95, 1 - 2 * out / (len(column) + 1))
 
     found = []
     for column in values.T:
         known = ~np.isnan(column)
         kept = column[known & ~flagged] if (known & ~flagged).any() else column[known]
-        inner, outer = central(kept), central(column[known])
-        low, high = outer.low.clip(kept.min(), inner.low), outer.high.clip(inner.high, kept.max())
-        found.append(inner._replace(low=low, high=high))
-    return Intervals(*map(np.concatenate, zip(*found, strict=True)))
+        (low, high, share), (lower, higher, _) = central(kept), central(column[known])
+        found.append((np.clip(lower, kept.min(), low), np.clip(higher, high, kept.max()), share))
+    lows, highs, shares = np.array(found).T
+    return Intervals(lows, highs, shares, np.zeros(len(found), bool))
