@@ -53,6 +53,20 @@ def grid(xs: list[float], ys: list[float]) -> list[list[float]]:
     return [[x, y] for x in xs for y in ys]
 
 
+def lamp_places() -> list[list[float]]:
+    """Places on the lamp's dashed lines, so that a reader can follow one. Others lie within."""
+    from illumination.widgets._geometry import _MANY_ROWS
+
+    region, start = il.central_region(_MANY_ROWS, 0.1), [4.0, -2.0]
+    angles = np.linspace(0, 2 * np.pi, 96, endpoint=False)
+    directions = np.c_[np.cos(angles), np.sin(angles)] @ [[1.5, 0.5], [0, 0.7]]
+    added = float(region.illumination([start])[0]) - region.volume
+    shares = 0.05, 0.2, 0.4, 0.7, 1, 1.35, 1.7, 2.1
+    places = np.vstack([region.illumination_boundary(directions, s * added) for s in shares])
+    shown = places[(np.abs(places) < [6.2, 4.1]).all(axis=1)]
+    return [start, *shown.tolist(), *grid([-1, -0.5, 0, 0.5, 1], [-0.5, 0, 0.5])]
+
+
 def irises() -> widgets.View:
     from sklearn.datasets import load_iris
 
@@ -66,7 +80,7 @@ def irises() -> widgets.View:
 PLANS = {
     "lamp": Plan(
         widgets.lamp,
-        {"alpha": [0.02, 0.1, 0.25], "lamp": grid(steps(-6, 6, 0.5), steps(-4, 4, 0.5))},
+        {"alpha": [0.02, 0.1, 0.25], "lamp": lamp_places()},
         {"lamp": "lamp"},
         pressed="lamp",
     ),

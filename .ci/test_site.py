@@ -343,6 +343,13 @@ def test_a_widget_follows_mouse_keys_and_finger_as_in_python(reader: Reader, nam
     assert not reader.faults
 
 
+def test_the_lamp_can_follow_its_dashed_line() -> None:
+    view = frames.PLANS["lamp"].make()
+    first = view.readings["area with the cone"]
+    areas = [view.set(lamp=at).readings["area with the cone"] for at in frames.lamp_places()]
+    assert np.isclose(areas, first).sum() > 30
+
+
 def test_a_recording_is_loaded_only_when_it_comes_into_view(reader: Reader) -> None:
     page = reader.open("04_bodies.html", LAPTOP)
     page.wait_for_load_state("networkidle")

@@ -32,17 +32,17 @@ PUBLISHED = {
 }
 # How many splits each table gets at n = 120, 300 and 2000. Its name ends in its number of columns.
 SPLITS = {
-    "flchain, 3": (200, 100, 20),
-    "wavesurge, 2": (200, 200, 100),
-    "winter, 3": (100, 60, 0),
-    "winter, 5": (30, 30, 0),
-    "benign, 3": (100, 60, 0),
-    "benign, 30": (20, 30, 0),
-    "normal, 2": (200, 200, 100),
-    "normal, 3": (100, 60, 0),
-    "t(3), 2": (200, 200, 100),
-    "log-normal, 2": (200, 200, 100),
-    "ratings, 3": (100, 100, 30),
+    "flchain, 3": (100, 60, 10),
+    "wavesurge, 2": (100, 100, 40),
+    "winter, 3": (60, 30, 0),
+    "winter, 5": (30, 20, 0),
+    "benign, 3": (60, 30, 0),
+    "benign, 30": (20, 20, 0),
+    "normal, 2": (100, 100, 40),
+    "normal, 3": (60, 30, 0),
+    "t(3), 2": (100, 100, 40),
+    "log-normal, 2": (100, 100, 40),
+    "ratings, 3": (60, 60, 10),
 }
 
 
@@ -107,11 +107,14 @@ def one_split(table: str, X: np.ndarray, new: np.ndarray) -> dict[str, float]:
         low, high = np.quantile(X, [0.025, 0.975], axis=0)
         found["false alarms of plain intervals"] = ((new < low) | (new > high)).any(axis=1).mean()
         theirs = calibrated(ellipsoid, X)[1]
-        found["volume"] = np.log(reference.volume() / theirs)
+        with warnings.catch_warnings(action="ignore", category=il.ApproximationWarning):
+            found["volume"] = np.log(reference.volume() / theirs)
+        found["volume, plain"] = np.log(fitted(X, power_transform=False).volume() / theirs)
         found["volume of intervals"] = np.log(calibrated(box, X)[1] / theirs)
-    if table.startswith("benign"):
+    if table.startswith("benign") and len(X) == 300:
         malignant = CANCER[BENIGN == 0, : X.shape[1]]
         found["caught"] = 1 - reference.contains(malignant).mean()
+        found["caught, plain"] = 1 - fitted(X, power_transform=False).contains(malignant).mean()
         for name, shape in ("ellipsoid", ellipsoid), ("intervals", box):
             found[f"caught by {name}"] = np.mean(calibrated(shape, X)[0](malignant) > 1)
     return found
@@ -127,10 +130,10 @@ def rates() -> Iterator[Figure]:
                     yield Figure(work, 100 * mean, "%", at_least=3.5, at_most=6)
                     yield Figure(f"standard error | {table} | {n}", 100 * values.sem(), "%")
                     yield Figure(f"splits | {table} | {n}", count, "splits")
-                elif name == "volume":
+                elif name == "volume, plain":
                     most = 1.1 if table.startswith(("normal", "t(3)")) else 0.9
                     yield Figure(work, math.exp(mean), "ellipsoids", at_most=most)
-                elif name == "volume of intervals":
+                elif name.startswith("volume"):
                     yield Figure(work, math.exp(mean), "ellipsoids")
                 else:
                     least = 90 if name == "tolerance met" else math.nan

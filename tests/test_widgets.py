@@ -82,6 +82,16 @@ def test_a_press_on_the_background_moves_the_lamp(name, key, point, value):
     assert_allclose(view.settings[key], value)
 
 
+def test_a_deeper_level_mends_the_classifier_as_its_chapter_says():
+    def error(share, alpha):
+        return view.set(share=share, alpha=alpha).readings["error of illumination QDA"]
+
+    view = widgets.classification()
+    first = error(0.05, 0.12)
+    assert error(0.15, 0.25) < 1.3 * first < 2 * first < error(0.15, 0.12)
+    assert min(error(0.3, alpha) for alpha in (0.05, 0.12, 0.25, 0.3, 0.35)) > 1.5 * first
+
+
 def test_the_breakdown_widget_breaks_at_the_count_that_it_names():
     view = widgets.breakdown().set(push=10_000)
     m = view.readings["enough to break ours"]
