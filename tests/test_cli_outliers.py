@@ -73,3 +73,9 @@ def test_the_summary_says_what_was_done_with_each_column(outliers):
     assert "Judged alone (mostly 0), transformed for skew: debt" in summary
     assert found["outlier"].mean() < 0.05
     assert outliers("t.csv --no-power-transform")[0]["outlier"].mean() > 0.1
+
+
+def test_no_note_calls_a_column_used_that_the_detector_leaves_out(outliers, known):
+    known.assign(month=np.arange(90) * 5 % 12 + 1).to_csv("months.csv", index=False)
+    summary = outliers("months.csv")[1]
+    assert "Not used (part of a date): month" in summary and "month is used" not in summary

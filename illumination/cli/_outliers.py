@@ -69,7 +69,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     for add_group in add_level, add_method, add_reading:
         add_group(parser)
 
-# %% ../../nbs/hood/cli/outliers.ipynb #c9eb4239
+# %% ../../nbs/hood/cli/outliers.ipynb #55169c46
 def _flag(args: argparse.Namespace, prepared: "PreparedTable", group: "Group") -> "Explanation":
     from illumination.cli._steps import computing, named_columns
     from illumination.models._explains import explanation_of
@@ -99,6 +99,8 @@ def run(args: argparse.Namespace) -> None:
     used = {name for outcome in outcomes for name in outcome.result.layout.labels}
     names = outcomes[0].group.X.columns
     prepared.columns = [j for j, name in zip(prepared.columns, names, strict=True) if name in used]
+    moot = tuple(f"{name} is used," for name in names if name not in used)
+    prepared.notes = [note for note in prepared.notes if not note.startswith(moot)]
     found = screened(prepared, outcomes)
     table = found.table.assign(
         distance=prepared.gather(outcomes, lambda explanation: explanation.scores),
