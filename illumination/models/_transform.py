@@ -49,7 +49,7 @@ class Power(NamedTuple):
     def _powers(self, u: Floats) -> Floats:
         return np.where(u >= 0, self.power, 2 - self.power)
 
-# %% ../../nbs/hood/models/transform.ipynb #a7880014
+# %% ../../nbs/hood/models/transform.ipynb #0b5e6b70
 _SIZE = 1000  # so many evenly spaced quantiles stand in for a longer column
 _SMALL_LOSS = 0.02  # of log likelihood, for each row
 _END = 3.0  # in robust standard deviations: where the curve becomes straight
@@ -114,14 +114,14 @@ def _best(curves: list[Power], x: Floats, ends: tuple[float, float]) -> Power | 
     return curve._replace(low=float(low), high=float(high))
 
 
-def fit_power(column: Floats) -> Power | None:
-    """The transform of a column that may have gaps, or None if it needs none."""
+def fit_power(column: Floats, least: float = -0.5) -> Power | None:
+    """The transform of a column that may have gaps, or None. No power is below `least`."""
     x = np.sort(column[~np.isnan(column)])
     x = x[np.linspace(0, len(x) - 1, min(len(x), _SIZE)).round().astype(int)]
     if len(x) < 10:
         return None
     if np.median(x) < 0:  # a column and its negative get the same transform, mirrored
-        p = fit_power(-x)
+        p = fit_power(-x, least)
         return p and Power(-p.centre, p.unit, 2 - p.power, -p.high, -p.low)
     first, last = len(x) - before_gap(-x[::-1]), before_gap(x)
     low, high = np.quantile(x[first:last], [0.1, 0.9])
@@ -133,11 +133,11 @@ def fit_power(column: Floats) -> Power | None:
     x = x.clip(middle - 1e12 * spread, middle + 1e12 * spread)
     if lowest > 0:
         small = float(lowest) / 97
-        curves = [Power(small, small, p, small) for p in np.arange(-4, 9) / 8]
+        curves = [Power(small, small, p, small) for p in np.arange(8 * least, 9) / 8]
         return _best(curves, x, ends)
     return _best([Power(middle, spread, p) for p in np.arange(17) / 8], x, ends)
 
-# %% ../../nbs/hood/models/transform.ipynb #b64fdaa6
+# %% ../../nbs/hood/models/transform.ipynb #47b02e17
 @dataclass(frozen=True)
 class Transform:
     """For each column: the logarithm that the user asked for, or a power, or nothing."""
@@ -146,9 +146,12 @@ class Transform:
     powers: tuple[Power | None, ...] = ()
 
     @classmethod
-    def of(cls, values: Floats, log: Bools, wanted: Bools, others: Floats) -> "Transform":
+    def of(
+        cls, values: Floats, log: Bools, wanted: Bools, others: Floats, least: float = -0.5
+    ) -> "Transform":
         """Fit powers to the `wanted` columns. `others` are further columns, never changed."""
-        found = [fit_power(x) if w else None for x, w in zip(values.T, wanted & ~log, strict=True)]
+        columns = zip(values.T, wanted & ~log, strict=True)
+        found = [fit_power(x, least) if chosen else None for x, chosen in columns]
         if not any(found):
             return cls(log)
         points = np.hstack([cls(log, tuple(found)).forward(values), others])

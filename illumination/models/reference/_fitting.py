@@ -116,7 +116,7 @@ def _cross_scores(
             scores[folds == fold] = np.where(same, 0.0, np.inf)
     return whole, scores
 
-# %% ../../../nbs/hood/models/reference/fitting.ipynb #bce31e53
+# %% ../../../nbs/hood/models/reference/fitting.ipynb #75920ebb
 def _scaled(
     parameters: Parameters, layout: Layout, rows: Training, shape: Bools, folds: Ints
 ) -> tuple[Transform, Trend | None, Floats]:
@@ -125,7 +125,7 @@ def _scaled(
     trend = Trend.plain(layout.covariates, own.given) if layout.covariates else None
     wanted = np.full(len(parameters.log), parameters.power_transform)
     terms = trend.terms(own.given) if trend else own.given
-    transform = Transform.of(own.values, parameters.log, wanted, terms)
+    transform = Transform.of(own.values, parameters.log, wanted, terms, least=0)
     points = transform.forward(rows.values)
     if trend is not None:
         own, current = own._replace(values=points[shape]), parameters.version > 2
