@@ -39,6 +39,8 @@ def write_index(site: Path) -> None:
     entries: list[dict[str, Any]] = []
     for path in sorted(site.rglob("*.html")):
         html = path.read_text(encoding="utf-8")
+        if "<main" not in html:  # a build of a few pages has a redirect as its front page
+            continue
         main = BeautifulSoup(html[html.index("<main") : html.index("</main>")], "html.parser")
         title, page = words(main.h1), path.relative_to(site).as_posix()
         for anchor, part in reversed(list(parts(main.select("main")[0]))):
