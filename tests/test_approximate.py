@@ -9,6 +9,8 @@ from scipy.stats import spearmanr
 from sklearn.datasets import load_wine
 
 import illumination as il
+from illumination._workers import Workers
+from illumination.depth.approximate._quantiles import Quantiles, random_lines
 
 ROUGH = {"method": "approximate"}
 
@@ -121,3 +123,59 @@ def test_auto_says_when_it_approximates_and_only_then():
     with warnings.catch_warnings(action="error"):
         assert il.central_region(wine[:, :3]).exact
         assert not il.central_region(wine, **ROUGH).exact
+
+
+def many_rows(kind):
+    X = gaussian(52_000, 5)
+    X[0] = 1e15
+    if kind == "skewed":
+        X[1:] = np.exp(X[1:])
+    elif kind == "repeated":
+        X = np.vstack([X, X[X[:, 0] > 0]])
+    elif kind == "tied":
+        X = np.vstack([X, np.zeros((30_000, 5))])
+    return X
+
+
+@pytest.mark.parametrize("kind", ["normal", "skewed", "repeated", "tied"])
+def test_bins_put_planes_and_counts_just_beyond_those_of_a_full_sort(kind):
+    X, lines = many_rows(kind), random_lines(40, 5, np.random.default_rng(0))
+    X -= np.median(X, axis=0)
+    rows, weights = np.unique(X, axis=0, return_counts=True)
+    quantiles = Quantiles(rows.T.copy(), weights, lines, Workers(), binned=True)
+    heights = np.sort(quantiles.normals @ X.T, axis=1)
+    for k in len(X) // 4, len(X) // 3, len(X) // 2:
+        offsets = quantiles.offsets(k)
+        assert (heights[:, -k] - 1e-12 <= offsets).all()
+        assert (offsets <= heights[:, -int(0.996 * k)] + 1e-12).all()
+        assert (offsets * 2048 % 1 == 0).any()  # some are edges of bins
+        assert (offsets[heights[:, -k] == 0] == 0).all()  # ties keep their plane
+
+    points = np.vstack([X[:6], X[1:100] / 10, np.zeros(5)])
+    slack = 1e-12 * (1 + np.abs(points).sum(axis=1))
+    bars = quantiles.normals @ points.T - slack
+    least = np.min([len(X) - h.searchsorted(b) for h, b in zip(heights, bars, strict=True)], 0)
+    counted = quantiles.counts(points[:9], slack[:9])
+    assert "whole" not in vars(quantiles)
+    quantiles.complete()
+    counts, directions = quantiles.counts(points, slack)
+    assert (least <= counts).all() and (counts <= 1.0041 * least).all()
+    assert_array_equal(counted[0], counts[:9])
+    assert_array_equal(counted[1], directions[:9])
+
+
+def test_many_rows_give_one_answer_in_any_order_batch_or_file(tmp_path):
+    X, options = many_rows("repeated"), ROUGH | {"n_directions": 100}
+    sample = il.Sample(X, n_jobs=1, **options)
+    ranks = il.rank(sample)
+    assert ranks[0] == ranks.max() and len(set(ranks)) == 52_000
+    assert_array_equal(il.rank(X[::-1], n_jobs=2, **options), ranks[::-1])
+
+    points = np.vstack([X[1:40] / 8, X[1:40]])
+    sample.save(tmp_path / "fit")
+    values = il.illumination_depth(points, sample)
+    assert_array_equal(
+        il.illumination_depth(points[35:43], il.load(tmp_path / "fit")), values[35:43]
+    )
+    weighted = il.Sample(X[:52_000], weights=1 + (X[:52_000, 0] > 0), **options)
+    assert_array_equal(il.illumination_depth(points, weighted), values)

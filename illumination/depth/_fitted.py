@@ -60,7 +60,7 @@ class Cache:
     regions: dict[tuple[int, bool], Built] = field(default_factory=dict)  # by level and exactness
     excess: dict[int, Floats] = field(default_factory=dict)  # of the listed rows; never saved
 
-# %% ../../nbs/hood/depth/fitted.ipynb #5081d59f
+# %% ../../nbs/hood/depth/fitted.ipynb #155b909e
 def _cache_state(cache: Cache, directions: Directions | None) -> State:
     regions = []
     for (k, exact), (region, work) in sorted(cache.regions.items()):
@@ -119,7 +119,8 @@ def _read_directions(record: Record) -> Directions | None:
     part = record.part("directions")
     lines = part.array("lines", "f", "lines", "dimension")
     part.require(len(lines) and lines.any(axis=1).all(), "a direction is zero")
-    return Directions(read_whitening(part), lines, part.number("steps", int, 0, len(lines)))
+    steps, binned = part.number("steps", int, 0, len(lines)), part.value("binned", bool, None)
+    return Directions(read_whitening(part), lines, steps, bool(binned))
 
 # %% ../../nbs/hood/depth/fitted.ipynb #8d02481e
 def _common_equation(data: Dataset, level: int) -> dict[str, Any]:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['illumination_depth', 'ranks_by', 'tied', 'rank']
 
-# %% ../../nbs/08_illumination_depth.ipynb #c30f463e
+# %% ../../nbs/08_illumination_depth.ipynb #52e30676
 from collections.abc import Callable
 from typing import Literal, overload
 
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Bools, Floats, Ints, Rows
-from ._dataset import Dataset, unique_rows
+from ._dataset import Dataset, sorted_order, unique_rows
 from ._fitted import Fitted, fit_sample
 from ._options import SEED, Options, Seed
 from ._region import Region
@@ -111,10 +111,10 @@ def illumination_depth(
     values = np.column_stack([counts / sample.n, 1 + excess])
     return (values, _standard_errors(sample, k, rows)) if return_error else values
 
-# %% ../../nbs/08_illumination_depth.ipynb #afa8f519
+# %% ../../nbs/08_illumination_depth.ipynb #64353c2e
 def ranks_by(first: Ints, values: Floats | Ints, rounding: Floats | float = 0.0) -> Ints:
     """Ranks from 1 by `first`, then by `values`. Ties within `rounding` share the lowest."""
-    order = np.lexsort((values, first))
+    order = sorted_order(first, values) if first.any() else sorted_order(values)
     values, rounding = values[order], np.broadcast_to(rounding, values.shape)[order]
     fresh = np.ones(len(order), dtype=bool)
     fresh[1:] = (np.diff(first[order]) > 0) | (
@@ -129,12 +129,12 @@ def tied(ranks: Ints) -> Bools:
     """Which rows share their rank."""
     return np.bincount(ranks)[ranks] > 1
 
-# %% ../../nbs/08_illumination_depth.ipynb #56739814
+# %% ../../nbs/08_illumination_depth.ipynb #61bc2a6a
 def _centre_outwards(
     excess: Floats, rounding: Floats, counts_of: Callable[[Bools], Ints]
 ) -> tuple[Ints, Ints]:
     """Ranks by rising illumination and then by falling depth, and the counts that were needed."""
-    by_illumination = ranks_by(np.sign(excess).astype(int), excess, rounding)
+    by_illumination = ranks_by(np.zeros(len(excess), int), excess, rounding)
     # All rows in the region tie at excess 0. Outside it ties are rare, so few depths are needed.
     needed, counts = tied(by_illumination), np.zeros(len(excess), int)
     counts[needed] = counts_of(needed)

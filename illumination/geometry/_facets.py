@@ -48,7 +48,7 @@ def _tile(typing: Any, block: Any, direction: Any, out: Any, first: Any) -> Any:
 
     return types.none(block, direction, out, types.int64), write
 
-# %% ../../nbs/hood/geometry/facets.ipynb #4b674f54
+# %% ../../nbs/hood/geometry/facets.ipynb #323608e3
 @instruction(_tile)
 def _project_tile(block: Floats, direction: Floats, out: Floats, first: int) -> None:
     tile = slice(first, first + _TILE)
@@ -69,10 +69,10 @@ def project(block: Floats, direction: Floats, out: Floats) -> None:
         out[i] = total
 
 
-def blocks_of(points: Floats) -> Iterator[tuple[slice, Floats]]:
-    """`(m, d)` points as blocks for `project`, each small enough for the fastest cache."""
+def blocks_of(points: Floats, times: int = 1) -> Iterator[tuple[slice, Floats]]:
+    """`(m, d)` points as blocks for `project`, each so many `times` what fits the fastest cache."""
     m, d = points.shape
-    size = _TILE * min(max(80 // d, 2), 8)
+    size = times * _TILE * min(max(80 // d, 2), 8)
     memory = aligned(m * d)
     for first in range(0, m, size):
         place = slice(first, min(first + size, m))

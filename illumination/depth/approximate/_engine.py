@@ -41,7 +41,7 @@ from ...geometry._polyhedron import polyhedron_around
 from ...geometry._walk import largest_ball
 from ...geometry._whitening import Whitening, lengths
 
-# %% ../../../nbs/hood/depth/approximate/engine.ipynb #f942099f
+# %% ../../../nbs/hood/depth/approximate/engine.ipynb #663f3b19
 DIRECTIONS = 2000
 _FEW = 4  # up to this dimension, a few thousand halfspaces have few enough vertices to list
 
@@ -52,6 +52,7 @@ class Directions(NamedTuple):
     whitening: Whitening
     lines: Floats
     steps: int  # of descent, for each point
+    binned: bool = False  # whether the rows are so many that bins place the deep planes
 
     @classmethod
     def of(cls, data: Dataset, count: int, seed: int) -> "Directions":
@@ -60,7 +61,8 @@ class Directions(NamedTuple):
         whitening = data.whitening.then(axes.change).about(axes.mean @ axes.change)
         steps = int(min(count / 60, 2e6 * count / (n * n * d)))
         lines = np.vstack([random_lines(count, d, rng), axes.walls])
-        return cls(whitening, lines, steps if steps >= 3 else 0)  # fewer would gain nothing
+        steps = steps if steps >= 3 else 0  # fewer would gain nothing
+        return cls(whitening, lines, steps, n >= 50_000 and d > _FEW)
 
 # %% ../../../nbs/hood/depth/approximate/engine.ipynb #f4bff85d
 def _tilted_count(whitened: WhitenedSample, point: Floats) -> int:
@@ -173,7 +175,7 @@ def ray_volume(lines: Floats, offsets: Floats, rng: np.random.Generator) -> tupl
     error = powers.std(ddof=1) / powers.mean() / math.sqrt(len(powers))
     return log_ball(d) + top + math.log(powers.mean()), float(error)
 
-# %% ../../../nbs/hood/depth/approximate/engine.ipynb #c7a06397
+# %% ../../../nbs/hood/depth/approximate/engine.ipynb #c07d784a
 class Approximate(Engine):
     """Seeded, affine invariant answers in two or more dimensions."""
 
@@ -189,7 +191,7 @@ class Approximate(Engine):
     ) -> None:
         self.n_directions, self.seed = n_directions or DIRECTIONS, seed
         self.directions = directions or Directions.of(data, self.n_directions, seed)
-        whitening, self._lines, self._steps = self.directions
+        whitening, self._lines, self._steps, self._binned = self.directions
         super().__init__(
             data, WhitenedSample.of(data.distinct, data.whitened.weights, whitening), workers
         )
@@ -198,7 +200,8 @@ class Approximate(Engine):
 
     @cached_property
     def _quantiles(self) -> Quantiles:
-        return Quantiles(self.whitened.columns, self.whitened.weights, self._lines, self.workers)
+        rows = self.whitened.columns, self.whitened.weights
+        return Quantiles(*rows, self._lines, self.workers, self._binned)
 
     def __getstate__(self) -> dict[str, object]:
         """The table is large, and quick to make again."""
@@ -225,7 +228,7 @@ class Approximate(Engine):
     def _block(self, m: int) -> int:
         size = int(np.clip(2e8 / self.work_per_point, 1, 50_000))
         if m > size or m == 0:
-            _ = self._quantiles.whole  # sort the sample once, before the work is shared out
+            self._quantiles.complete()  # sort the sample once, before the work is shared out
         return size
 
     def _inside(self, normals: Floats, offsets: Floats) -> Probe:
@@ -234,6 +237,15 @@ class Approximate(Engine):
 
     def _outer(self, k: int) -> Probe:
         return self._inside(self._quantiles.normals, self._quantiles.offsets(k))
+
+    def _lowest_count(self, point: Floats, rough: bool) -> int:
+        """Our best effort at the count of one local point."""
+        points, slack = point[None].copy(), np.array([self._rounding])
+        counts = self.improved(points, slack, max(self._steps, 12), rough)[0]
+        if len(point) <= _FEW:  # the exact search may finish within a small budget
+            limit = 20_000 * self.n_directions
+            counts = exact_counts(self.whitened, points, slack, counts, limit=limit).counts
+        return min(int(counts[0]), _tilted_count(self.whitened, point))
 
     @cached_property
     def _deepest_point(self) -> tuple[int, Floats]:
@@ -246,15 +258,12 @@ class Approximate(Engine):
         centre = self._outer(1).centre if centre is None else centre
         rough = 3 * known > self.n  # then no shallow point can be the deepest
         rows = self.whitened.columns.T[np.argsort(lengths(self.whitened.columns.T - centre))[:50]]
-        points = np.vstack([centre, 0.0 * centre, centre / 2, rows])
-        slack = np.full(len(points), self._rounding)
-        deepest_row = 3 + self.improved(rows.copy(), slack[3:], 0, rough)[0].argmax()
-        points = points[[0, 1, 2, int(deepest_row)]]
-        counts = self.improved(points, slack[:4], max(self._steps, 12), rough)[0]
-        if len(centre) <= _FEW:  # the exact search may finish within a small budget
-            limit = 20_000 * self.n_directions
-            counts = exact_counts(self.whitened, points, slack[:4], counts, limit=limit).counts
-        counts = np.minimum(counts, [_tilted_count(self.whitened, point) for point in points])
+        points = np.ascontiguousarray(np.vstack([centre, 0.0 * centre, centre / 2, rows]))
+        bounds = self.improved(points, np.full(len(points), self._rounding), 0, rough)[0]
+        counts = np.zeros(len(points), np.int64)
+        for i in sorted([0, 1, 2, 3 + int(bounds[3:].argmax())], key=lambda i: -bounds[i]):
+            if bounds[i] >= (1.01 if self._binned else 1) * counts.max():
+                counts[i] = self._lowest_count(points[i], rough)
         surely = -(-self.n // (len(centre) + 1))  # some point is always this deep
         return max(int(counts.max()), surely), points[counts.argmax()]
 

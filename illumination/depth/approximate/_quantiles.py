@@ -142,6 +142,38 @@ def order_statistics(
             )
     return np.asarray(workers.over(job, np.ascontiguousarray(lines), size, "sorting", " lines"))
 
+# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #847692fb
+_BINS, _PER_UNIT = 8192, 2048.0  # the first bin and the last have no outer edge
+
+
+@kernel_in_place
+def _histogram(block: Floats, lines: Floats, heights: Floats, bins: Bins, counts: Bins) -> None:
+    """Add each row to its bin in `counts[line]`."""
+    for line in range(len(lines)):
+        project(block, lines[line], heights)
+        for i in range(len(heights)):
+            place = heights[i] * _PER_UNIT + _BINS / 2
+            place = place if place > 0.0 else 0.0
+            bins[i] = np.int32(place if place < _BINS - 1.0 else _BINS - 1.0)
+        out = pointer(counts, line * _BINS)
+        for i in range(len(heights)):
+            out[bins[i]] += 1
+
+
+def _edges(blocks: list[tuple[slice, Floats]], ks: Ints, lines: Floats) -> Floats:
+    """For each line, edges above its `ks`-th highest rows, then below the lowest; or else NaN."""
+    counts, size = np.zeros((len(lines), _BINS), np.uint32), blocks[0][0].stop
+    heights, bins = aligned(size), np.empty(size, np.uint32)
+    for _, block in blocks:
+        _histogram(block, lines, heights[: block.shape[1]], bins, counts)
+    places = np.append(blocks[-1][0].stop - ks, ks - 1).astype(np.uint32)
+    ends = counts.cumsum(axis=1, dtype=np.uint32)
+    found = np.array([each.searchsorted(places, side="right") for each in ends])
+    serves = np.take_along_axis(counts, found, axis=1) <= np.tile(ks // 500, 2)
+    serves &= (found > 0) & (found < _BINS - 1)
+    found[:, : len(ks)] += 1
+    return np.where(serves, (found - _BINS / 2) / _PER_UNIT, np.nan)
+
 # %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #f0705105
 class _Table(NamedTuple):
     """`heights[line, places[side, j]]` is the offset of `levels[j + 1]`, negated for side 1."""
@@ -182,15 +214,26 @@ def _look_up(points: Floats, slack: Floats, lines: Floats, table: _Table) -> tup
                         witnesses[first + i] = 2 * line + side
     return entries, witnesses
 
-# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #ba23195d
+# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #7096d0df
 @kernel_in_place
 def _tally(
-    block: Floats, weights: Ints, lines: Floats, bars: Floats, heights: Floats, counts: Ints
+    block: Floats,
+    weights: Ints,
+    lines: Floats,
+    bars: Floats,
+    most: Ints,
+    heights: Floats,
+    counts: Ints,
 ) -> None:
     """Add to `counts[line, side, point]` the weight of the rows that reach those `bars`."""
     for line in range(len(lines)):
-        project(block, lines[line], heights)
-        for point in range(bars.shape[2]):
+        projected = False
+        for point in range(len(most)):
+            if counts[line, 0, point] > most[point] and counts[line, 1, point] > most[point]:
+                continue
+            if not projected:
+                project(block, lines[line], heights)
+                projected = True
             high, low, above, below = bars[line, 0, point], -bars[line, 1, point], 0, 0
             for i in range(len(heights)):
                 above += weights[i] * (heights[i] >= high)
@@ -199,19 +242,32 @@ def _tally(
             counts[line, 1, point] += below
 
 
-def _counts_along(columns: Floats, weights: Ints, lines: Floats, bars: Floats) -> Ints:
-    """For each direction and point, the weight of the rows at least as high as its bar."""
-    sided, counts = bars.reshape(len(lines), 2, -1), np.zeros(bars.shape, np.int64)
-    for place, block in blocks_of(columns.T):
-        heights = np.empty(block.shape[1])
-        _tally(block, weights[place], lines, sided, heights, counts.reshape(sided.shape))
-    return counts
+def _counts_along(
+    columns: Floats, weights: Ints, lines: Floats, bars: Floats, levels: Ints
+) -> Ints:
+    """For each direction and point, the weight of the rows that reach its bar, rounded up.
 
-# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #19f3659f
+    A count that is not the point's least may be too low, but is still above the least.
+    """
+    sided, blocks = bars.reshape(len(lines), 2, -1), list(blocks_of(columns.T))
+    least, heights = np.full(bars.shape[1], levels[-1]), aligned(blocks[0][0].stop)
+    for chosen in bars.argmax(axis=0) // 2, np.arange(len(lines)):
+        its_lines, its_bars = lines[chosen], np.ascontiguousarray(sided[chosen])
+        counts = np.zeros(its_bars.shape, np.int64)
+        for place, block in blocks:
+            scratch = heights[: block.shape[1]]
+            _tally(block, weights[place], its_lines, its_bars, least, scratch, counts)
+        counts = levels[np.searchsorted(levels, counts, side="right")] - 1
+        least = counts.min(axis=(0, 1))
+    return counts.reshape(bars.shape)
+
+# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #c3a4b978
 class Quantiles:
     """The rows' quantiles along some lines. The `(d, n)` rows should lie round the origin."""
 
-    def __init__(self, columns: Floats, weights: Ints, lines: Floats, workers: Workers) -> None:
+    def __init__(
+        self, columns: Floats, weights: Ints, lines: Floats, workers: Workers, binned: bool = False
+    ) -> None:
         self._rows, self._workers, n = (columns, weights), workers, int(weights.sum())
         self.lines, self._levels = np.ascontiguousarray(lines), _levels(n, int(weights.min()))
         self.normals = np.stack([lines, -lines], axis=1).reshape(-1, lines.shape[1])
@@ -224,11 +280,22 @@ class Quantiles:
         self._deep_levels = self._levels[(self._levels > 0.24 * n) & (self._levels < 0.51 * n)]
         if len(weights) < 20_000 or n > 2 * len(weights):  # a part would cost as much as the whole
             self._deep_levels = self._levels[:0]
+        self._binned = binned and len(self._deep_levels) > 0
 
-    def _table(self, ks: Ints) -> _Table:
+    def _table(self, ks: Ints, binned: bool = False) -> _Table:
         n = self._levels[-1] - 1
-        wanted, places = np.unique([n - ks, ks - 1], return_inverse=True)
-        heights = order_statistics(*self._rows, wanted, self.lines, self._workers)
+        wanted, places = np.unique(np.append(n - ks, ks - 1), return_inverse=True)
+        sort = partial(order_statistics, *self._rows, wanted, workers=self._workers)
+        if binned:
+            columns, weights = self._rows
+            columns = np.repeat(columns, weights, axis=1) if n > len(weights) else columns
+            job = partial(_edges, list(blocks_of(columns.T, 4)), ks)
+            heights = self._workers.over(job, self.lines, 20, "sorting", " lines")
+            if (failed := np.isnan(heights).any(axis=1)).any():
+                heights[failed] = sort(self.lines[failed])[:, places]
+            places = np.arange(len(places))
+        else:
+            heights = sort(self.lines)
         places = places.reshape(2, -1)
         floor = np.minimum(heights.min(axis=0)[places[0]], -heights.max(axis=0)[places[1]])
         return _Table(np.concatenate([[0], ks, [n + 1]]), places, heights, np.append(np.inf, floor))
@@ -239,12 +306,22 @@ class Quantiles:
 
     @cached_property
     def _deep(self) -> _Table:
-        return self._table(self._deep_levels) if len(self._deep_levels) else self.whole
+        ks = self._deep_levels
+        return self._table(ks, self._binned) if len(ks) else self.whole
+
+    @property
+    def _first(self) -> _Table:
+        """The table to ask first about a deep level."""
+        return self.whole if "whole" in vars(self) and not self._binned else self._deep
+
+    def complete(self) -> None:
+        """Make now all that any question may need."""
+        _ = self.whole, self._first
 
     def offsets(self, k: int) -> Floats:
         """With `normals`, halfspaces that enclose the region of level `k`."""
         k = self._levels[np.searchsorted(self._levels[:-1], k, side="right") - 1]
-        table = self._deep if k in self._deep_levels and "whole" not in vars(self) else self.whole
+        table = self._first if k in self._deep_levels else self.whole
         places = table.places[:, np.searchsorted(table.levels, k) - 1]
         return np.asarray(table.heights[:, places] * [1, -1]).ravel()
 
@@ -253,17 +330,18 @@ class Quantiles:
 
         If `rough`, the bound of a shallow point may be as high as a quarter of the rows.
         """
-        deep_first = rough or ("_deep" in vars(self) and "whole" not in vars(self))
-        table = self._deep if deep_first else self.whole
+        deep_first = self._binned or "_deep" in vars(self)
+        table = self._deep if rough else self._first if deep_first else self.whole
         entries, witnesses = _look_up(points, slack, self.lines, table)
         at_an_end = (entries == 0) | (entries == len(table.floor) - 1)
         counts = table.levels[entries + 1] - 1
-        if len(self._deep_levels) and deep_first and not rough and at_an_end.any():
-            if at_an_end.sum() > 12:
-                _ = self.whole
-                return self.counts(points, slack)
-            bars = self.normals @ points[at_an_end].T - slack[at_an_end]
-            found = _counts_along(*self._rows, self.lines, bars)
-            rounded_up = self._levels[np.searchsorted(self._levels, found, side="right")] - 1
-            counts[at_an_end], witnesses[at_an_end] = rounded_up.min(0), rounded_up.argmin(0)
+        if table is not vars(self).get("whole") and not rough and at_an_end.any():
+            points, slack = points[at_an_end], slack[at_an_end]
+            if len(points) > 12 or "whole" in vars(self):
+                entries, witnesses[at_an_end] = _look_up(points, slack, self.lines, self.whole)
+                counts[at_an_end] = self.whole.levels[entries + 1] - 1
+            else:
+                bars = self.normals @ points.T - slack
+                found = _counts_along(*self._rows, self.lines, bars, self._levels)
+                counts[at_an_end], witnesses[at_an_end] = found.min(axis=0), found.argmin(axis=0)
         return counts, self.normals[witnesses]

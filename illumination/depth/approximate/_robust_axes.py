@@ -5,22 +5,26 @@
 # %% auto #0
 __all__ = ['Axes', 'robust_axes']
 
-# %% ../../../nbs/hood/depth/approximate/robust_axes.ipynb #11243209
+# %% ../../../nbs/hood/depth/approximate/robust_axes.ipynb #c4c2f570
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._checks import Floats
-from .._dataset import WhitenedSample
+from .._dataset import WhitenedSample, sorted_order
 from ...geometry._whitening import lengths, median
 
-# %% ../../../nbs/hood/depth/approximate/robust_axes.ipynb #8a31a898
+# %% ../../../nbs/hood/depth/approximate/robust_axes.ipynb #63686ede
 def _shuffled_rows(whitened: WhitenedSample, most: int, rng: np.random.Generator) -> Floats:
     # Rows that are farther out than this are outliers by any measure.
     shrink = np.minimum(1.0, 1e6 / whitened.reach)
     rows_and_one = np.column_stack([(whitened.columns * shrink).T, np.ones(len(shrink))])
-    factor = np.linalg.qr(rows_and_one * np.sqrt(whitened.weights)[:, None], mode="r")
-    order = np.argsort(((rows_and_one @ np.linalg.inv(factor)) ** 2).sum(axis=1), kind="stable")
+    blocks = [slice(first, first + 20_000) for first in range(0, len(shrink), 20_000)]
+    roots = np.sqrt(whitened.weights)[:, None]
+    factors = [np.linalg.qr(rows_and_one[block] * roots[block], mode="r") for block in blocks]
+    change = np.linalg.inv(np.linalg.qr(np.vstack(factors), mode="r"))
+    leverages = [((rows_and_one[block] @ change) ** 2).sum(axis=1) for block in blocks]
+    order = sorted_order(np.concatenate(leverages))
     ends = np.cumsum(whitened.weights[order])
     picks = rng.choice(ends[-1], min(most, ends[-1]), replace=False)
     return rows_and_one[order[np.searchsorted(ends, picks, side="right")], :-1]
