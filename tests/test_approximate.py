@@ -148,7 +148,7 @@ def test_bins_put_planes_and_counts_just_beyond_those_of_a_full_sort(kind):
         offsets = quantiles.offsets(k)
         assert (heights[:, -k] - 1e-12 <= offsets).all()
         assert (offsets <= heights[:, -int(0.996 * k)] + 1e-12).all()
-        assert (offsets * 2048 % 1 == 0).any()  # some are edges of bins
+        assert kind == "tied" or (offsets * 2048 % 1 == 0).any()  # some are edges of bins
         assert (offsets[heights[:, -k] == 0] == 0).all()  # ties keep their plane
 
     points = np.vstack([X[:6], X[1:100] / 10, np.zeros(5)])

@@ -22,7 +22,7 @@ from illumination.geometry._whitening import (
     lengths,
 )
 
-# %% ../../nbs/hood/depth/dataset.ipynb #18ee7fe5
+# %% ../../nbs/hood/depth/dataset.ipynb #17210063
 @dataclass(frozen=True)
 class WhitenedSample:
     """The distinct rows of a sample, in whitened coordinates."""
@@ -34,8 +34,12 @@ class WhitenedSample:
 
     @classmethod
     def of(cls, rows: Rows, weights: Ints, whitening: Whitening) -> "WhitenedSample":
-        local = whitening.local(rows)
-        return cls(whitening, np.ascontiguousarray(local.points.T), local.slack, weights)
+        columns, slack = np.empty((whitening.dimension, len(rows))), np.empty(len(rows))
+        for first in range(0, len(rows), 10_000):  # so few that they stay in the cache
+            block = slice(first, first + 10_000)
+            points, slack[block], _ = whitening.local(rows[block])
+            columns[:, block] = points.T
+        return cls(whitening, columns, slack, weights)
 
     @cached_property
     def rounding(self) -> float:

@@ -111,7 +111,7 @@ def illumination_depth(
     values = np.column_stack([counts / sample.n, 1 + excess])
     return (values, _standard_errors(sample, k, rows)) if return_error else values
 
-# %% ../../nbs/08_illumination_depth.ipynb #64353c2e
+# %% ../../nbs/08_illumination_depth.ipynb #76c0db5f
 def ranks_by(first: Ints, values: Floats | Ints, rounding: Floats | float = 0.0) -> Ints:
     """Ranks from 1 by `first`, then by `values`. Ties within `rounding` share the lowest."""
     order = sorted_order(first, values) if first.any() else sorted_order(values)
@@ -129,7 +129,15 @@ def tied(ranks: Ints) -> Bools:
     """Which rows share their rank."""
     return np.bincount(ranks)[ranks] > 1
 
-# %% ../../nbs/08_illumination_depth.ipynb #61bc2a6a
+
+def _refined(ranks: Ints, values: Floats | Ints, rounding: Floats | float = 0.0) -> Ints:
+    """`ranks_by(ranks, values, rounding)`, without sorting the rows that tie with no other."""
+    ranks, rows = ranks.copy(), np.flatnonzero(tied(ranks))
+    first, rounding = ranks[rows], np.broadcast_to(rounding, values.shape)[rows]
+    ranks[rows] += ranks_by(first, values[rows], rounding) - ranks_by(first, first)
+    return ranks
+
+# %% ../../nbs/08_illumination_depth.ipynb #02120b47
 def _centre_outwards(
     excess: Floats, rounding: Floats, counts_of: Callable[[Bools], Ints]
 ) -> tuple[Ints, Ints]:
@@ -138,7 +146,7 @@ def _centre_outwards(
     # All rows in the region tie at excess 0. Outside it ties are rare, so few depths are needed.
     needed, counts = tied(by_illumination), np.zeros(len(excess), int)
     counts[needed] = counts_of(needed)
-    return ranks_by(by_illumination, -counts), counts
+    return _refined(by_illumination, -counts), counts
 
 # %% ../../nbs/08_illumination_depth.ipynb #30fde9a1
 def _ladder_levels(counts: Ints, k: int, top: int) -> Ints:
@@ -146,7 +154,7 @@ def _ladder_levels(counts: Ints, k: int, top: int) -> Ints:
     rungs = np.append(top - ((top - k) >> np.arange(1, 40)), top)
     return rungs[np.searchsorted(rungs[:-1], counts, side="right")]
 
-# %% ../../nbs/08_illumination_depth.ipynb #b1d31a61
+# %% ../../nbs/08_illumination_depth.ipynb #980fa35f
 def pointwise_levels(counts: Ints, own_counts: Ints, weights: Ints, top: int) -> Ints:
     """For each count, the level that holds the deeper half of the rows at least that deep."""
     order = np.argsort(-own_counts)
@@ -172,7 +180,7 @@ def _broken_ties(sample: Fitted, k: int, rows: Rows, ranks: Ints, levels: Ints) 
         here = levels == level
         excess[here] = sample.excess(region, rows[here])
         rounding[here] = _rounding_of(excess[here], region, rows[here])
-    return ranks_by(ranks, excess, rounding)
+    return _refined(ranks, excess, rounding)
 
 # %% ../../nbs/08_illumination_depth.ipynb #80e65bdf
 def _symmetric_classes(data: Dataset, rows: Rows) -> Ints:
@@ -204,7 +212,7 @@ def _symmetric_classes(data: Dataset, rows: Rows) -> Ints:
         sums[:, block] = np.cos(squares) @ weights, np.log(0.1 + squares) @ weights
     return ranks_by(ranks_by(classes, sums[0], 1e-10), sums[1], 1e-10)
 
-# %% ../../nbs/08_illumination_depth.ipynb #708085cd
+# %% ../../nbs/08_illumination_depth.ipynb #7b82cd4d
 def ranks_of(sample: Fitted, k: int, points: Rows | None, ties: str) -> tuple[Floats, Ints]:
     """The excess over level `k` and the rank of each point, or of each of the sample's rows."""
     if ties not in ("ladder", "pointwise"):
@@ -236,7 +244,8 @@ def ranks_of(sample: Fitted, k: int, points: Rows | None, ties: str) -> tuple[Fl
         if (tied(ranks) & (excess == 0)).any():
             levels = _ladder_levels(counts, k, max(sample.deepest_solid, k))
             ranks = _broken_ties(sample, k, rows, ranks, np.where(excess == 0, levels, 0))
-    return all_excess[places], ranks_by(ranks[classes][places], np.zeros(len(places)))
+    ranks = ranks[classes][places]  # repeated rows now push the later ranks up
+    return all_excess[places], 1 + np.cumsum(np.bincount(ranks))[ranks - 1]
 
 # %% ../../nbs/08_illumination_depth.ipynb #103d26dd
 def rank(

@@ -174,7 +174,7 @@ def _edges(blocks: list[tuple[slice, Floats]], ks: Ints, lines: Floats) -> Float
     found[:, : len(ks)] += 1
     return np.where(serves, (found - _BINS / 2) / _PER_UNIT, np.nan)
 
-# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #f0705105
+# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #7c043360
 class _Table(NamedTuple):
     """`heights[line, places[side, j]]` is the offset of `levels[j + 1]`, negated for side 1."""
 
@@ -191,12 +191,14 @@ def _look_up(points: Floats, slack: Floats, lines: Floats, table: _Table) -> tup
     entries, witnesses = np.zeros(m, np.int64) + (len(floor) - 1), np.zeros(m, np.int64)
     block, heights, bar = np.zeros((d, 256)), np.zeros(256), np.zeros(256)
     for first in range(0, m, 256):
-        size = min(256, m - first)
+        size = left = min(256, m - first)  # `left` of the points can still fall
         for i in range(size):
             bar[i] = floor[-1]
             for t in range(d):
                 block[t, i] = points[first + i, t]
         for line in range(len(lines)):
+            if not left:
+                break
             project(block, lines[line], heights[:size])
             offsets = pointer(table.heights, line * table.heights.shape[1])
             for i in range(size):
@@ -212,6 +214,7 @@ def _look_up(points: Floats, slack: Floats, lines: Floats, table: _Table) -> tup
                             low, high = (middle, high) if within else (low, middle)
                         entries[first + i], bar[i] = low, floor[low]
                         witnesses[first + i] = 2 * line + side
+                        left -= low == 0
     return entries, witnesses
 
 # %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #7096d0df
