@@ -60,6 +60,7 @@ def lamp_places() -> list[list[float]]:
     region, start = il.central_region(_MANY_ROWS, 0.1), [4.0, -2.0]
     angles = np.linspace(0, 2 * np.pi, 96, endpoint=False)
     directions = np.c_[np.cos(angles), np.sin(angles)] @ [[1.5, 0.5], [0, 0.7]]
+    assert isinstance(region, il.Polytope)
     added = float(region.illumination([start])[0]) - region.volume
     shares = 0.05, 0.2, 0.4, 0.7, 1, 1.35, 1.7, 2.1
     places = np.vstack([region.illumination_boundary(directions, s * added) for s in shares])

@@ -201,7 +201,7 @@ def _marginal(old: State) -> State:
     # A normal law and a user's density did not keep their dimension. Only `fit` needs it.
     return {"d": 1, "median": state.get("median_distance")} | state
 
-# %% ../nbs/hood/legacy.ipynb #6118d14e
+# %% ../nbs/hood/legacy.ipynb #71d4f643
 def _rows(data: Any, workers: Any) -> State:
     return {
         "rows": getattr(data, "listed", data.distinct).values,
@@ -231,7 +231,7 @@ def _fit(fit: Any) -> State:
         | {
             "regions": _regions(known.regions),
             "no_volume": [{"level": k, "shape": shape} for k, shape in known.no_volume.items()],
-            "directions": known.directions and _directions(*known.directions),
+            "directions": known.directions and _directions(*known.directions[:3]),
         }
     )
 

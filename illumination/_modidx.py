@@ -43,6 +43,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                        'illumination/depth/illumination.py'),
                                                  'illumination.depth.illumination._ladder_levels': ( 'illumination_depth.html#_ladder_levels',
                                                                                                      'illumination/depth/illumination.py'),
+                                                 'illumination.depth.illumination._refined': ( 'illumination_depth.html#_refined',
+                                                                                               'illumination/depth/illumination.py'),
                                                  'illumination.depth.illumination._rounding_of': ( 'illumination_depth.html#_rounding_of',
                                                                                                    'illumination/depth/illumination.py'),
                                                  'illumination.depth.illumination._standard_errors': ( 'illumination_depth.html#_standard_errors',

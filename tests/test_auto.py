@@ -195,7 +195,7 @@ def test_a_content_that_gives_the_hull_says_so():
     assert not caught(lambda: [il.central_region(X, content=share) for share in (0.5, 1)])[1]
 
 
-@pytest.mark.parametrize("verb", ["rank", "outliers --contamination 0.1"])
+@pytest.mark.parametrize("verb", ["rank", "outliers --contamination 0.1 --no-power-transform"])
 def test_the_command_names_a_mostly_constant_column_and_its_advice_works(verb, command):
     line = f"{verb} {DATA / 'files' / 'rare_flag.csv'}"
     summary = " ".join(command(line)[1].split())
