@@ -36,7 +36,7 @@ def test_the_numbers_are_the_librarys(outliers, known, options, settings):
         detector.explain(X)["grade"]
     )
     clear = (table["grade_2"] == "clear").sum()
-    assert f"{clear} of 90 rows" in summary
+    assert f"{clear or 'None'} of 90 rows" in summary
 
 
 def test_new_rows_are_scored_in_their_own_group_and_none_is_lost(outliers):

@@ -94,7 +94,9 @@ def test_a_search_that_pauses_and_runs_out_of_room_gives_the_same_counts(monkeyp
     queries = cloud.columns.T[100:130], cloud.slack[100:130]
     expected, roomy = _counts.exact_counts(cloud, *queries), _cones.new_workspace
     monkeypatch.setattr(_cones, "_WORK_PER_CALL", 5000)
-    monkeypatch.setattr(_cones, "new_workspace", lambda *size: roomy(*size, levels=2))
+    monkeypatch.setattr(
+        _cones, "new_workspace", lambda n, d, heaviest, levels=2: roomy(n, d, heaviest, levels)
+    )
     for found, value in zip(_counts.exact_counts(cloud, *queries), expected, strict=True):
         assert_array_equal(found, value)
 
