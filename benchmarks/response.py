@@ -44,11 +44,37 @@ print(time.process_time() - start)
 """
 
 
-def figures() -> Iterator[Figure]:
+_IRISES = """
+from sklearn.datasets import load_iris
+X = load_iris().data
+start = time.process_time()
+il.rank(X)
+il.ReferenceRegion().fit(X)
+print(time.process_time() - start)
+"""
+
+
+def _with_empty_cache(script: str, **variables: str) -> float:
     with tempfile.TemporaryDirectory() as empty:
         fresh = {"NUMBA_CACHE_DIR": empty, "NUMBA_CACHE_LOCATOR_CLASSES": ""}
-        (taken,) = in_process(_FIRST, ILLUMINATION_QUIET="1", **fresh)
+        return in_process(script, ILLUMINATION_QUIET="1", **fresh, **variables)[0]
+
+
+def _first_calls() -> Iterator[Figure]:
+    taken = _with_empty_cache(_FIRST, ILLUMINATION_COMPILE="1")
     yield Figure("The first rank of 200 × 2, which compiles the kernels", taken, at_most=15)
+    with tempfile.TemporaryDirectory() as site:
+        install = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", site]
+        subprocess.run([*install, str(Path(__file__).parents[1])], check=True)
+        installed = partial(_with_empty_cache, PYTHONPATH=site, PYTHONSAFEPATH="1")
+        yield Figure("The first rank of 200 × 2, after pip install", installed(_FIRST))
+        work = "The first rank and ReferenceRegion of the irises"
+        yield Figure(f"{work}, which compile", installed(_IRISES, ILLUMINATION_COMPILE="1"))
+        yield Figure(f"{work}, after pip install", installed(_IRISES))
+
+
+def figures() -> Iterator[Figure]:
+    yield from _first_calls()
     with tempfile.TemporaryDirectory() as folder:
         small = [_COMMAND, "rank", _saved(gaussian(200, 2), folder)]
         taken = seconds(

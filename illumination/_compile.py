@@ -115,7 +115,7 @@ def _words(kind: Any) -> Any:
     """A numba type, as JSON can hold it."""
     if not isinstance(kind, types.BaseTuple):
         return str(kind)
-    parts = [_words(part) for part in kind]
+    parts = [_words(part) for part in kind]  # type: ignore[attr-defined]
     if named := getattr(kind, "instance_class", None):
         return {f"{named.__module__}:{named.__qualname__}": parts}
     return parts
