@@ -29,6 +29,8 @@ def run_every_kernel() -> list[Any]:
         many = rng.standard_normal((20_000, 2))
         large = il.Sample(many, method="approximate", n_directions=20, n_jobs=1)
         found += [large.region(0.3).volume, large.depth(many[:1])]
+        binned = rng.standard_normal((50_000, 5))
+        found.append(il.rank(binned, method="approximate", n_directions=20, n_jobs=1))
         reference, far = (
             il.ReferenceRegion(n_jobs=1).fit(many[:60]),
             np.array([[9, 9], [9, np.nan]]),
