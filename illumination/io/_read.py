@@ -68,7 +68,7 @@ def _parsing(source: str, kind: str, hints: Hints) -> Iterator[None]:
         advice = f"; {hints.encoding_advice}" if undecoded else ""
         raise ValueError(f"{source} cannot be read as {kind}: {error}{advice}") from None
 
-# %% ../../nbs/hood/io/read.ipynb #47aac411
+# %% ../../nbs/hood/io/read.ipynb #facb79f8
 _Rows = list[list[Any]]
 _Cells = tuple[_Rows, list[Merged]]
 _Sheets = list[tuple[str, bool, Callable[[], _Cells]]]  # the name, whether visible, and a reader
@@ -136,9 +136,9 @@ def _other_sheets(data: bytes, source: str, ods: bytes = b"") -> _Sheets:
     def rows(name: str) -> _Cells:
         frame = file.parse(name, header=None, dtype=object, na_filter=False)
         check_shape(source, *frame.shape)
-        if b"-spanned" in ods:
+        if ods:
             return frame.to_numpy().tolist(), list(_merged_in_ods(ods, name))
-        areas = file.book.get_sheet_by_name(name).merged_cell_ranges or []
+        areas = file.book.get_sheet_by_name(name, load_merged_cells=True).merged_cell_ranges
         return frame.to_numpy().tolist(), [(*start, *end) for start, end in areas]
 
     shown = {
