@@ -166,7 +166,7 @@ def cost() -> Iterator[Figure]:
     X = gaussian(100_000, 10)
     ours = seconds(lambda: il.IlluminationOutlierDetector(**ALONE).fit_predict(X))
     theirs = seconds(lambda: IsolationForest(random_state=0).fit_predict(X))
-    yield Figure("cost | 100,000 × 10", ours, "s", "IsolationForest", theirs)
+    yield Figure("cost | 100,000 × 10", ours, "s", "IsolationForest", theirs, at_least=1)
     (peak,) = in_process(
         "X = np.random.default_rng(0).lognormal(size=(100_000, 10))\n"
         "il.IlluminationOutlierDetector(n_jobs=1, progress=False).fit(X).report(X).html\n"

@@ -54,27 +54,45 @@ print(time.process_time() - start)
 """
 
 
-def _with_empty_cache(script: str, **variables: str) -> float:
-    with tempfile.TemporaryDirectory() as empty:
-        fresh = {"NUMBA_CACHE_DIR": empty, "NUMBA_CACHE_LOCATOR_CLASSES": ""}
-        return in_process(script, ILLUMINATION_QUIET="1", **fresh, **variables)[0]
+_REFERENCE = """
+X, times = np.random.default_rng(0).standard_normal((300, 6)), []
+for _ in range(8):
+    start = time.process_time()
+    il.ReferenceRegion(n_jobs=1).fit(X)
+    times.append(time.process_time() - start)
+print(min(times))
+"""
+_RELEASE = "1263c9f"  # the last that compiled at its first call
 
 
-def _first_calls() -> Iterator[Figure]:
-    taken = _with_empty_cache(_FIRST, ILLUMINATION_COMPILE="1")
-    yield Figure("The first rank of 200 × 2, which compiles the kernels", taken, at_most=15)
+def _installed(commit: str, script: str, site: str, **variables: str) -> float:
+    """What a script prints in a fresh install of a commit, with an empty cache."""
+    folder = Path(site, commit)
+    if not folder.exists():
+        source = f"git+{Path(__file__).parents[1].as_uri()}@{commit}"
+        install = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", folder]
+        subprocess.run([*map(str, install), source], check=True)
+    variables |= {"PYTHONPATH": str(folder), "PYTHONSAFEPATH": "1", "PYTHONWARNINGS": "ignore"}
+    variables |= {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=site), "ILLUMINATION_QUIET": "1"}
+    return in_process(script, **variables)[0]
+
+
+def _against_the_release() -> Iterator[Figure]:
+    jobs = [
+        ("The first rank of 200 × 2, after pip install", _FIRST, "", 8),
+        ("The first rank and ReferenceRegion of the irises, after pip install", _IRISES, "", 8),
+        ("The first rank of 200 × 2, where it must compile", _FIRST, "1", 1.4),
+        ("ReferenceRegion.fit, 300 × 6", _REFERENCE, "", 1.4),
+    ]
     with tempfile.TemporaryDirectory() as site:
-        install = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", site]
-        subprocess.run([*install, str(Path(__file__).parents[1])], check=True)
-        installed = partial(_with_empty_cache, PYTHONPATH=site, PYTHONSAFEPATH="1")
-        yield Figure("The first rank of 200 × 2, after pip install", installed(_FIRST))
-        work = "The first rank and ReferenceRegion of the irises"
-        yield Figure(f"{work}, which compile", installed(_IRISES, ILLUMINATION_COMPILE="1"))
-        yield Figure(f"{work}, after pip install", installed(_IRISES))
+        for work, script, compiles, target in jobs:
+            ours = _installed("HEAD", script, site, ILLUMINATION_COMPILE=compiles)
+            theirs = _installed(_RELEASE, script, site)
+            yield Figure(work, ours, "s", f"release {_RELEASE}", theirs, at_least=target)
 
 
 def figures() -> Iterator[Figure]:
-    yield from _first_calls()
+    yield from _against_the_release()
     with tempfile.TemporaryDirectory() as folder:
         small = [_COMMAND, "rank", _saved(gaussian(200, 2), folder)]
         taken = seconds(

@@ -21,6 +21,12 @@ start = time.perf_counter()
 il.rank(X, method="approximate", n_jobs=1)
 print(time.perf_counter() - start, peak())
 """
+_FOREST = """
+from sklearn.ensemble import IsolationForest
+X = np.random.default_rng(0).standard_normal((1_000_000, 5))
+IsolationForest(random_state=0).fit(X).score_samples(X).argsort()
+print(peak())
+"""
 _QUERY = """
 rng = np.random.default_rng(0)
 points = rng.standard_normal((1_000_000, 3))
@@ -40,7 +46,8 @@ def rows() -> Iterator[Figure]:
     (small, _), (large, memory) = (in_process(_RANK.format(n=n)) for n in (10**5, 10**6))
     work = "Fit and rank, 1,000,000 × 5"
     yield Figure(work, large, "s", "our time for 100,000", small, at_least=1 / 15)
-    yield Figure("Peak memory to fit and rank 1,000,000 × 5", memory, "MB", at_most=2000)
+    work, (forest,) = "Peak memory to fit and rank 1,000,000 × 5", in_process(_FOREST)
+    yield Figure(work, memory, "MB", "IsolationForest", forest, at_least=1)
     work = "Peak memory to score 1,000,000 points in 500 × 3, less their array"
     yield Figure(work, in_process(_QUERY)[0], "MB", at_most=500)
 

@@ -24,11 +24,11 @@ def _forest(X: np.ndarray) -> np.ndarray:
 def figures() -> Iterator[Figure]:
     X = gaussian(100_000, 10)
     work, ours = "Fit and rank, 100,000 × 10", seconds(partial(il.rank, X, **ROUGH))
-    yield Figure(work, ours, "s", "IsolationForest", seconds(partial(_forest, X)), at_least=1)
+    yield Figure(work, ours, "s", "IsolationForest", seconds(partial(_forest, X)), at_least=2)
     yield Figure(work, ours, "s", "Mahalanobis distance", seconds(partial(_mahalanobis_ranks, X)))
     X = gaussian(1_000_000, 5)
     ours, forest = seconds(partial(il.rank, X, **ROUGH)), seconds(partial(_forest, X))
-    yield Figure("Fit and rank, 1,000,000 × 5", ours, "s", "IsolationForest", forest, at_least=1)
+    yield Figure("Fit and rank, 1,000,000 × 5", ours, "s", "IsolationForest", forest, at_least=3)
     X = gaussian(500, 4)
     ours = seconds(partial(il.rank, X, **ALONE), patience=0)
     envelope = seconds(lambda: EllipticEnvelope(random_state=0).fit(X).dist_.argsort())

@@ -6,7 +6,8 @@
 __all__ = ['Pointer', 'LANES', 'ONE', 'kernel', 'kernel_in_place', 'kernel_inline', 'cached_signatures', 'ship', 'instruction',
            'spread', 'pointer', 'short_loop', 'product_error', 'aligned', 'popcount', 'lowest_bit', 'blend']
 
-# %% ../nbs/hood/compile.ipynb #9374b3d4
+# %% ../nbs/hood/compile.ipynb #9ece6156
+import copy
 import hashlib
 import json
 import logging
@@ -29,6 +30,7 @@ import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.core import event
+from numba.core.compiler import Compiler
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -55,10 +57,11 @@ class _Notice(event.Listener):
 _NOTICE = _Notice()
 event.register("numba:compile", _NOTICE)  # type: ignore[no-untyped-call]
 
-# %% ../nbs/hood/compile.ipynb #e0f76a48
+# %% ../nbs/hood/compile.ipynb #d849e3ed
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _INTERPRETED: bool = vars(numba.config)["DISABLE_JIT"]
 _PACKAGE = Path(str(files("illumination")))
+_TESTED_NUMBA = ("0.68.",)
 _CACHED: list[Any] = []  # the kernels that have machine code of their own
 
 
@@ -96,6 +99,19 @@ def _compiled(function: _Function, **options: Any) -> _Function:
     return compiled
 
 
+class _Unfinished(Compiler):
+    """Leave a kernel as unoptimised LLVM code. Each caller optimises its own copy anyway."""
+
+    def compile_extra(self, function: Any) -> Any:
+        codegen = copy.copy(self.state.targetctx.codegen())
+        codegen.set_env = lambda *_: None  # it would write into the machine code
+        library = codegen.create_library(function.__qualname__)
+        library._optimize_final_module = lambda: None
+        library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+        self.state.library = library
+        return super().compile_extra(function)  # type: ignore[no-untyped-call]
+
+
 def kernel(function: _Function) -> _Function:
     """Compile on first call and cache on disk. Kernels release the GIL, so threads run them."""
     return _compiled(function)
@@ -108,7 +124,8 @@ def kernel_in_place(function: _Function) -> _Function:
 
 def kernel_inline(function: _Function) -> _Function:
     """An in-place kernel that only other kernels call. It is copied into each of them."""
-    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+    options = {"pipeline_class": _Unfinished} if numba.__version__.startswith(_TESTED_NUMBA) else {}
+    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, **options)
 
 # %% ../nbs/hood/compile.ipynb #98b4975f
 def _words(kind: Any) -> Any:
@@ -152,9 +169,8 @@ def cached_signatures() -> set[str]:
         for kinds, *_ in compiled._cache._cache_file._load_index()
     }
 
-# %% ../nbs/hood/compile.ipynb #7182c157
+# %% ../nbs/hood/compile.ipynb #c2726663
 _SHIPPED = "_kernels.bin"
-_TESTED_NUMBA = ("0.68.",)
 _FEATURES = "avx avx2 bmi bmi2 cx16 f16c fma lzcnt movbe popcnt sahf sse3 sse4.1 sse4.2 ssse3 xsave"
 
 

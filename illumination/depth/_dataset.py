@@ -22,7 +22,7 @@ from illumination.geometry._whitening import (
     lengths,
 )
 
-# %% ../../nbs/hood/depth/dataset.ipynb #17210063
+# %% ../../nbs/hood/depth/dataset.ipynb #1c50ba3e
 @dataclass(frozen=True)
 class WhitenedSample:
     """The distinct rows of a sample, in whitened coordinates."""
@@ -46,10 +46,15 @@ class WhitenedSample:
         """The slack of a usual row."""
         return float(np.median(self.slack))
 
+    def distances(self, point: Floats | float) -> Floats:
+        """Each row's distance from a local point."""
+        blocks = np.array_split(self.columns.T, len(self.slack) // 10_000 + 1)
+        return np.concatenate([lengths(block - point) for block in blocks])
+
     @property
     def reach(self) -> Floats:
         """Each row's distance from the origin, but at least 1."""
-        return np.maximum(lengths(self.columns.T), 1.0)
+        return np.maximum(self.distances(0.0), 1.0)
 
 # %% ../../nbs/hood/depth/dataset.ipynb #f43eb246
 class Dataset:

@@ -47,7 +47,7 @@ def shape_of(radius: float, rounding: float) -> Shape:
         return Shape.SOLID
     return Shape.FLAT if radius >= -2 * rounding else Shape.EMPTY
 
-# %% ../../nbs/hood/depth/engine.ipynb #cc22d5af
+# %% ../../nbs/hood/depth/engine.ipynb #f7c2cfb4
 class Engine(ABC):
     """Counts, levels and regions of one sample. Levels are counts, `k`, throughout."""
 
@@ -146,7 +146,7 @@ class Engine(ABC):
     def _world(self, point: Floats) -> Floats:
         """A local point in the user's coordinates. A row, up to rounding, becomes that row."""
         whitened = self.whitened
-        gaps = lengths(whitened.columns.T - point) - 10 * whitened.slack
+        gaps = whitened.distances(point) - 10 * whitened.slack
         if gaps.min() <= 0:
             return self.data.distinct.values[gaps.argmin()].copy()
         return whitened.whitening.world(point)

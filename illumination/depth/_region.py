@@ -5,7 +5,10 @@
 # %% auto #0
 __all__ = ['Region', 'PolytopeRegion', 'EstimatedRegion', 'read_region']
 
-# %% ../../nbs/hood/depth/region.ipynb #ba7bf758
+# %% ../../nbs/hood/depth/region.ipynb #62e3f9d0
+from collections.abc import Callable
+from functools import cache, cached_property
+
 from .._checks import Floats
 from .._state import Record, State, restored
 from ..geometry._polyhedron import Polyhedron
@@ -59,7 +62,7 @@ class Region(FacetBody):
             f"facets={len(self.facets.shares)})"
         )
 
-# %% ../../nbs/hood/depth/region.ipynb #e5d888bd
+# %% ../../nbs/hood/depth/region.ipynb #70f74afa
 class PolytopeRegion(Region, Polytope):
     """A region with vertices."""
 
@@ -82,7 +85,12 @@ class PolytopeRegion(Region, Polytope):
 
 
 class EstimatedRegion(Region):
-    """A region whose facets' shares and volume are estimated."""
+    """A region whose facets' shares and volume are estimated.
+
+    `measure` gives the logarithm of its local volume, and the volume's relative error.
+    """
+
+    __covered__ = ("_measure", "_log_unit")
 
     def __init__(
         self,
@@ -91,11 +99,20 @@ class EstimatedRegion(Region):
         centre: Floats,
         normals: Floats,
         shares: Floats,
-        volume: tuple[float, float],
+        measure: Callable[[], tuple[float, float]],
         rounding: float,
     ) -> None:
-        super().__init__(whitening, centre, normals, shares, volume[0], rounding)
-        self.alpha, self.exact, self._relative_error = alpha, False, volume[1]
+        super().__init__(whitening, centre, normals, shares, None, rounding)
+        self.alpha, self.exact = alpha, False
+        self._measure, self._log_unit = cache(measure), whitening.log_volume
+
+    @cached_property
+    def _log_volume(self) -> float:  # type: ignore[override]
+        return self._measure()[0] + self._log_unit
+
+    @cached_property
+    def _relative_error(self) -> float:  # type: ignore[override]
+        return self._measure()[1]
 
     @property
     def vertices(self) -> Floats:

@@ -449,13 +449,13 @@ def nearer_origins(columns: Floats, points: Floats) -> Floats:
         origins[far] = np.round(points[far] / 1024) * 1024
     return origins
 
-# %% ../../nbs/hood/geometry/whitening.ipynb #c775f6de
+# %% ../../nbs/hood/geometry/whitening.ipynb #6ac51107
 def blurred_rows(whitening: Whitening, rows: Rows, columns: Floats) -> int:
     """How many of the sorted, distinct rows we can hardly tell from the next, beyond chance.
 
     `columns` holds their local coordinates.
     """
-    blur = (1e3 if len(columns) > 1 else 10) * NOISE * (1 + np.abs(columns).sum(axis=0))
+    blur = (1e3 if len(columns) > 1 else 10) * NOISE * sum(map(np.abs, columns), np.ones(len(rows)))
     values, pairs = rows.values, np.arange(len(rows) - 1)
     with np.errstate(over="ignore"):
         for column, size in zip(values.T, lengths(whitening.basis.T), strict=True):

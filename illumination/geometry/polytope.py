@@ -97,7 +97,7 @@ def _gradient(body: "FacetBody", rows: Rows) -> Floats:
     lit = (body._whitening.local(rows).points - body._centre) @ body._normals.T > 1
     return (lit * body._shares) @ body._normals @ body._whitening.matrix.T
 
-# %% ../../nbs/03_polytopes.ipynb #132dc4f9
+# %% ../../nbs/03_polytopes.ipynb #06f620de
 class FacetBody(Stored):
     """The convex body `normals @ (z - centre) <= 1`, with `z` in whitened coordinates."""
 
@@ -116,12 +116,13 @@ class FacetBody(Stored):
         centre: Floats,
         normals: Floats,
         shares: Floats,
-        log_volume: float,
+        log_volume: float | None,  # None if a subclass measures it later
         tolerance: float,
     ) -> None:
         self._whitening, self._centre, self._tolerance = whitening, centre, tolerance
         self._normals, self._shares = np.ascontiguousarray(normals), shares
-        self._log_volume = log_volume + whitening.log_volume
+        if log_volume is not None:
+            self._log_volume = log_volume + whitening.log_volume
 
     def __state__(self) -> State:
         return {

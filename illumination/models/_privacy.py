@@ -16,13 +16,14 @@ from ..depth._region import Region, read_region
 from ..geometry._polyhedron import polyhedron_around
 from ..geometry._whitening import lengths, read_whitening, whitening_state
 
-# %% ../../nbs/hood/models/privacy.ipynb #7ea7f30a
+# %% ../../nbs/hood/models/privacy.ipynb #6b911721
 def _moves(points: Floats, normals: Floats) -> Floats:
     """For each plane `normals @ x = 1`, the factor by which it moves out."""
     nearest = np.zeros(len(normals))
-    for block in np.array_split(points, len(points) * len(normals) // 1_000_000 + 1):
+    for block in np.array_split(points, len(points) * len(normals) // 50_000 + 1):
         heights = block @ normals.T
-        nearest = np.maximum(nearest, heights.max(axis=0, where=heights < 1 - 1e-6, initial=0))
+        heights *= heights < 1 - 1e-6
+        nearest = np.maximum(nearest, heights.max(axis=0, initial=0))
     return 1.002 + (1 - nearest) / (4 + 50 * (1 - nearest))
 
 

@@ -39,7 +39,7 @@ from ...geometry._body import log_ball
 from ...geometry._facets import blocks_of, project
 from ...geometry._polyhedron import polyhedron_around
 from ...geometry._walk import largest_ball
-from ...geometry._whitening import Whitening, lengths
+from ...geometry._whitening import Whitening
 
 # %% ../../../nbs/hood/depth/approximate/engine.ipynb #663f3b19
 DIRECTIONS = 2000
@@ -64,23 +64,21 @@ class Directions(NamedTuple):
         steps = steps if steps >= 3 else 0  # fewer would gain nothing
         return cls(whitening, lines, steps, n >= 50_000 and d > _FEW)
 
-# %% ../../../nbs/hood/depth/approximate/engine.ipynb #f4bff85d
+# %% ../../../nbs/hood/depth/approximate/engine.ipynb #e4c4cddc
 def _tilted_count(whitened: WhitenedSample, point: Floats) -> int:
     """The count on the lighter side of a plane through the point, tilted away from d − 1 rows.
 
     In general position this is at most (n − d + 2) / 2. With few rows for each column, random
     directions come nowhere near that.
     """
-    vectors = whitened.columns.T - point
-    length = lengths(vectors)
+    length = whitened.distances(point)
     far = np.flatnonzero(length >= np.partition(length, -len(point))[-len(point)])
     far = far[np.argsort(-length[far], kind="stable")[: len(point) - 1]]
-    normal, away = (
-        np.linalg.svd(vectors[far])[2][-1],
-        np.linalg.lstsq(vectors[far], -length[far])[0],
-    )
+    vectors = whitened.columns.T[far] - point
+    normal, away = np.linalg.svd(vectors)[2][-1], np.linalg.lstsq(vectors, -length[far])[0]
     units = np.array([normal, -normal]) + 1e-6 * away / max(np.linalg.norm(away), 1.0)
-    return int(((units @ vectors.T >= -2 * whitened.slack) @ whitened.weights).min())
+    heights = (unit @ whitened.columns - unit @ point for unit in units)
+    return min(int(whitened.weights @ (each >= -2 * whitened.slack)) for each in heights)
 
 # %% ../../../nbs/hood/depth/approximate/engine.ipynb #307d6bb0
 _RATES, _PLACES, _AHEAD, _MIRRORS = range(4)  # the lines of `state`
@@ -101,7 +99,7 @@ def _next_wall(state: Pointer, words: int, time: float) -> tuple[int, float]:
                 wall, time = i, arrival
     return wall, time if time > 0 else 0.0
 
-# %% ../../../nbs/hood/depth/approximate/engine.ipynb #77938935
+# %% ../../../nbs/hood/depth/approximate/engine.ipynb #74734597
 @kernel_in_place
 def _run(
     columns: Floats, lines: Floats, state: Floats, kept: Ints, pushes: Floats, hits: Floats
@@ -129,6 +127,13 @@ def _run(
                 break
 
 
+def _closed(lines: Floats, areas: Floats) -> Floats:
+    """The nearest areas for which the normals, times those areas, add up to zero."""
+    moments, gap = lines.T * areas.sum(axis=1) @ lines, (areas[:, 0] - areas[:, 1]) @ lines
+    change = lines @ np.linalg.lstsq(moments, gap)[0]
+    return areas * (1 - np.outer(change, [1, -1])).clip(0)
+
+
 def volume_shares(lines: Floats, offsets: Floats, rng: np.random.Generator) -> Floats:
     """Each facet's share of the body `-offsets[:, 1] <= lines @ x <= offsets[:, 0]`."""
     (n, d), hits, usual = lines.shape, np.zeros(offsets.shape), np.median(offsets)
@@ -145,11 +150,12 @@ def volume_shares(lines: Floats, offsets: Floats, rng: np.random.Generator) -> F
     run = partial(_run, columns, np.ascontiguousarray(lines), state, kept)
     step = 4 * usual / math.sqrt(d)
     run(step * rng.standard_normal((20 + d, d)), hits.copy())  # leave the centre
-    while hits.sum() < 16 * hits.size:
+    while hits.sum() < 10 * hits.size:
         run(step * rng.standard_normal((100, d)), hits)
-    return (hits * offsets).ravel() / (hits * offsets).sum()
+    volumes = (_closed(lines, hits) * offsets).ravel()
+    return volumes / volumes.sum()
 
-# %% ../../../nbs/hood/depth/approximate/engine.ipynb #df7f5f9c
+# %% ../../../nbs/hood/depth/approximate/engine.ipynb #0d29c603
 @kernel_in_place
 def _gauges(rays: Floats, lines: Floats, offsets: Floats, heights: Floats, out: Floats) -> None:
     """Raise `out` to the factor by which the body must grow to hold each column of `rays`."""
@@ -162,10 +168,10 @@ def _gauges(rays: Floats, lines: Floats, offsets: Floats, heights: Floats, out: 
             out[i] = gauge if gauge > out[i] else out[i]
 
 
-def ray_volume(lines: Floats, offsets: Floats, rng: np.random.Generator) -> tuple[float, float]:
+def ray_volume(lines: Floats, offsets: Floats, seed: list[int]) -> tuple[float, float]:
     """The logarithm of the same body's volume, and the volume's relative standard error."""
     d, count = lines.shape[1], 32 * min(len(lines) // 4 + 8, 500)
-    rays, gauges = rng.standard_normal((count, d)), aligned(count)
+    rays, gauges = np.random.default_rng(seed).standard_normal((count, d)), aligned(count)
     lines, gauges[:] = np.ascontiguousarray(lines), 0.0
     for place, block in blocks_of(rays):
         _gauges(block, lines, offsets, aligned(block.shape[1]), gauges[place])
@@ -175,7 +181,7 @@ def ray_volume(lines: Floats, offsets: Floats, rng: np.random.Generator) -> tupl
     error = powers.std(ddof=1) / powers.mean() / math.sqrt(len(powers))
     return log_ball(d) + top + math.log(powers.mean()), float(error)
 
-# %% ../../../nbs/hood/depth/approximate/engine.ipynb #c07d784a
+# %% ../../../nbs/hood/depth/approximate/engine.ipynb #50e0cf4e
 class Approximate(Engine):
     """Seeded, affine invariant answers in two or more dimensions."""
 
@@ -257,7 +263,7 @@ class Approximate(Engine):
             known, beyond, centre = (k, beyond, found) if shape else (known, k, centre)
         centre = self._outer(1).centre if centre is None else centre
         rough = 3 * known > self.n  # then no shallow point can be the deepest
-        rows = self.whitened.columns.T[np.argsort(lengths(self.whitened.columns.T - centre))[:50]]
+        rows = self.whitened.columns.T[np.argsort(self.whitened.distances(centre))[:50]]
         points = np.ascontiguousarray(np.vstack([centre, 0.0 * centre, centre / 2, rows]))
         bounds = self.improved(points, np.full(len(points), self._rounding), 0, rough)[0]
         counts = np.zeros(len(points), np.int64)
@@ -320,6 +326,7 @@ class Approximate(Engine):
             return PolytopeRegion(
                 k / self.n, False, whitening, centre / scale, polyhedron, rounding / scale
             )
-        rng, sides = np.random.default_rng([self.seed, 1]), offsets.reshape(-1, 2)
-        shares, volume = volume_shares(self._lines, sides, rng), ray_volume(self._lines, sides, rng)
+        sides = offsets.reshape(-1, 2)
+        shares = volume_shares(self._lines, sides, np.random.default_rng([self.seed, 1]))
+        volume = partial(ray_volume, self._lines, sides, [self.seed, 2])
         return EstimatedRegion(k / self.n, whitening, centre, duals, shares, volume, rounding)

@@ -142,7 +142,7 @@ def order_statistics(
             )
     return np.asarray(workers.over(job, np.ascontiguousarray(lines), size, "sorting", " lines"))
 
-# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #847692fb
+# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #4070eab4
 _BINS, _PER_UNIT = 8192, 2048.0  # the first bin and the last have no outer edge
 
 
@@ -160,15 +160,28 @@ def _histogram(block: Floats, lines: Floats, heights: Floats, bins: Bins, counts
             out[bins[i]] += 1
 
 
+@kernel_in_place
+def _find_bins(counts: Bins, places: Ints, found: Ints) -> None:
+    """For each line, the bins that hold the rows at some rising places of the sorted list."""
+    for line in range(len(counts)):
+        last, end = -1, 0
+        for j in range(len(places)):
+            while end <= places[j]:
+                last += 1
+                end += counts[line, last]
+            found[line, j] = last
+
+
 def _edges(blocks: list[tuple[slice, Floats]], ks: Ints, lines: Floats) -> Floats:
     """For each line, edges above its `ks`-th highest rows, then below the lowest; or else NaN."""
     counts, size = np.zeros((len(lines), _BINS), np.uint32), blocks[0][0].stop
     heights, bins = aligned(size), np.empty(size, np.uint32)
     for _, block in blocks:
         _histogram(block, lines, heights[: block.shape[1]], bins, counts)
-    places = np.append(blocks[-1][0].stop - ks, ks - 1).astype(np.uint32)
-    ends = counts.cumsum(axis=1, dtype=np.uint32)
-    found = np.array([each.searchsorted(places, side="right") for each in ends])
+    places, which = np.unique(np.append(blocks[-1][0].stop - ks, ks - 1), return_inverse=True)
+    found = np.empty((len(lines), len(places)), np.int64)
+    _find_bins(counts, places, found)
+    found = found.take(which, axis=1)
     serves = np.take_along_axis(counts, found, axis=1) <= np.tile(ks // 500, 2)
     serves &= (found > 0) & (found < _BINS - 1)
     found[:, : len(ks)] += 1
@@ -217,7 +230,7 @@ def _look_up(points: Floats, slack: Floats, lines: Floats, table: _Table) -> tup
                         left -= low == 0
     return entries, witnesses
 
-# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #7096d0df
+# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #55893b24
 @kernel_in_place
 def _tally(
     block: Floats,
@@ -252,8 +265,9 @@ def _counts_along(
 
     A count that is not the point's least may be too low, but is still above the least.
     """
-    sided, blocks = bars.reshape(len(lines), 2, -1), list(blocks_of(columns.T))
-    least, heights = np.full(bars.shape[1], levels[-1]), aligned(blocks[0][0].stop)
+    sided, least = bars.reshape(len(lines), 2, -1), np.full(bars.shape[1], levels[-1])
+    blocks = list(blocks_of(columns.T, 2))
+    heights = aligned(blocks[0][0].stop)
     for chosen in bars.argmax(axis=0) // 2, np.arange(len(lines)):
         its_lines, its_bars = lines[chosen], np.ascontiguousarray(sided[chosen])
         counts = np.zeros(its_bars.shape, np.int64)
@@ -264,7 +278,7 @@ def _counts_along(
         least = counts.min(axis=(0, 1))
     return counts.reshape(bars.shape)
 
-# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #c3a4b978
+# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #8c0a2ebd
 class Quantiles:
     """The rows' quantiles along some lines. The `(d, n)` rows should lie round the origin."""
 
@@ -292,7 +306,7 @@ class Quantiles:
         if binned:
             columns, weights = self._rows
             columns = np.repeat(columns, weights, axis=1) if n > len(weights) else columns
-            job = partial(_edges, list(blocks_of(columns.T, 4)), ks)
+            job = partial(_edges, list(blocks_of(columns.T, 16)), ks)
             heights = self._workers.over(job, self.lines, 20, "sorting", " lines")
             if (failed := np.isnan(heights).any(axis=1)).any():
                 heights[failed] = sort(self.lines[failed])[:, places]

@@ -5,29 +5,35 @@
 # %% auto #0
 __all__ = ['Axes', 'robust_axes']
 
-# %% ../../../nbs/hood/depth/approximate/robust_axes.ipynb #c4c2f570
+# %% ../../../nbs/hood/depth/approximate/robust_axes.ipynb #f374d07a
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import Floats
+from ..._checks import Floats, Ints
 from .._dataset import WhitenedSample, sorted_order
 from ...geometry._whitening import lengths, median
 
-# %% ../../../nbs/hood/depth/approximate/robust_axes.ipynb #63686ede
+# %% ../../../nbs/hood/depth/approximate/robust_axes.ipynb #1730344d
 def _shuffled_rows(whitened: WhitenedSample, most: int, rng: np.random.Generator) -> Floats:
     # Rows that are farther out than this are outliers by any measure.
     shrink = np.minimum(1.0, 1e6 / whitened.reach)
-    rows_and_one = np.column_stack([(whitened.columns * shrink).T, np.ones(len(shrink))])
-    blocks = [slice(first, first + 20_000) for first in range(0, len(shrink), 20_000)]
+
+    def rows_and_one(which: slice | Ints) -> Floats:
+        return np.vstack(
+            [whitened.columns[:, which] * shrink[which], np.ones_like(shrink[which])]
+        ).T
+
+    blocks = [slice(first, first + 4000) for first in range(0, len(shrink), 4000)]
     roots = np.sqrt(whitened.weights)[:, None]
-    factors = [np.linalg.qr(rows_and_one[block] * roots[block], mode="r") for block in blocks]
+    factors = [np.linalg.qr(rows_and_one(block) * roots[block], mode="r") for block in blocks]
     change = np.linalg.inv(np.linalg.qr(np.vstack(factors), mode="r"))
-    leverages = [((rows_and_one[block] @ change) ** 2).sum(axis=1) for block in blocks]
-    order = sorted_order(np.concatenate(leverages))
+    order = sorted_order(
+        np.concatenate([lengths(rows_and_one(block) @ change) for block in blocks])
+    )
     ends = np.cumsum(whitened.weights[order])
     picks = rng.choice(ends[-1], min(most, ends[-1]), replace=False)
-    return rows_and_one[order[np.searchsorted(ends, picks, side="right")], :-1]
+    return rows_and_one(order[np.searchsorted(ends, picks, side="right")])[:, :-1].copy()
 
 
 def _units(vectors: Floats) -> Floats:

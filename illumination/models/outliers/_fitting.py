@@ -115,7 +115,7 @@ def _equation_test(equation: Equation, names: tuple[str, ...]) -> Test:
     rule = f"{names[last]} = {right.removeprefix('+ ')}"
     return Test(np.array([last]), score, 1.0, Tail(1, 100.0, 1.0), None, equation.slopes, rule)
 
-# %% ../../../nbs/hood/models/outliers/fitting.ipynb #d943d6ea
+# %% ../../../nbs/hood/models/outliers/fitting.ipynb #51a1b7dc
 def _limit_for_share(distances: Floats, share: float) -> float:
     """The distance that this share of the rows exceeds, or a warning that none can."""
     n, cutoff = len(distances), -float(np.quantile(-distances.clip(max=1e300), share))
@@ -151,8 +151,8 @@ def _use(test: Test, place: int, reason: str) -> str:
 
 def fit_screening(
     parameters: Parameters, layout: Layout, cells: Cells, unused: dict[int, str]
-) -> Screening:
-    """`unused` gives the reason for each column that the layout leaves out."""
+) -> tuple[Screening, Bools]:
+    """The fit, and the rows that it flags. `unused` says why the layout leaves each column out."""
     values, labels, d = cells.low, layout.labels, len(layout.measured)
     roles = Roles([""] * d, [None] * d, [])
     if parameters.power_transform:
@@ -183,4 +183,5 @@ def fit_screening(
         )
     clear_limit = max(limit, found.distance_at(discovery_level(found.p_values(distances))))
     intervals = unflagged_intervals(values, distances > limit).without_rows(values)
-    return replace(found, limit=limit, clear_limit=clear_limit, intervals=intervals)
+    found = replace(found, limit=limit, clear_limit=clear_limit, intervals=intervals)
+    return found, distances > limit

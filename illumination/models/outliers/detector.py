@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['IlluminationOutlierDetector', 'screening_of']
 
-# %% ../../../nbs/17_outliers.ipynb #e6ed7d62
+# %% ../../../nbs/17_outliers.ipynb #55801ee1
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, Self
@@ -18,7 +18,7 @@ from sklearn.metrics import accuracy_score
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ..._checks import Floats, Ints, as_count, as_flag, as_frame, as_number
+from ..._checks import Bools, Floats, Ints, as_count, as_flag, as_frame, as_number
 from ..._state import Record, State
 from ..._workers import Workers
 from ...depth._fitted import inherited_options
@@ -61,7 +61,7 @@ def _unused(table: Any) -> dict[int, str]:
         }
     return {j: why for j, why in reasons.items() if why}
 
-# %% ../../../nbs/17_outliers.ipynb #3d235214
+# %% ../../../nbs/17_outliers.ipynb #bbee6f7f
 class IlluminationOutlierDetector(OutlierMixin, Explains, Estimator):
     """Find the unusual rows of a table as it comes: skewed, with gaps, zeros and text.
 
@@ -170,6 +170,14 @@ class IlluminationOutlierDetector(OutlierMixin, Explains, Estimator):
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Learn what is usual in `X`, of shape (n, d), which may have gaps. `y` is ignored."""
+        self._fit_and_flag(X)
+        return self
+
+    def fit_predict(self, X: ArrayLike, y: Any = None) -> Ints:
+        """`fit(X).predict(X)`, in less time."""
+        return np.where(self._fit_and_flag(X), -1, 1)
+
+    def _fit_and_flag(self, X: ArrayLike) -> Bools:
         self.__dict__.pop("_fit", None)  # a fit that fails must not leave half of the last one
         if not 1e-9 <= as_number(self.significance, "significance") < 1:
             raise ValueError(f"significance must lie between 1e-9 and 1, not {self.significance!r}")
@@ -204,7 +212,10 @@ class IlluminationOutlierDetector(OutlierMixin, Explains, Estimator):
         require_positive(
             cells.low, parameters.log, layout.labels if layout.names else layout.measured
         )
-        return self._set(fit_screening(parameters, layout, cells[cells.scorable], unused))
+        scorable, flagged = cells.scorable, np.zeros(len(cells), bool)
+        fit, flagged[scorable] = fit_screening(parameters, layout, cells[scorable], unused)
+        self._set(fit)
+        return flagged
 
     def distance(self, X: ArrayLike) -> Floats:
         """How far out each row lies, of shape (m,). It is NaN for a row with no value.
