@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 
 # A page's output must not depend on whether the kernels were compiled before.
-test units pages docs: export ILLUMINATION_QUIET = 1
+test pages docs preview prepare: export ILLUMINATION_QUIET = 1
 
 # Quarto from the PATH, or else conda-forge's.
 ifeq ($(shell command -v quarto),)
@@ -13,8 +13,10 @@ WITH_QUARTO = micromamba run -p "$(CURDIR)/$(QUARTO)"
 # That package gives a wrong path for its HTML parser, and Quarto then uses a much slower one.
 WITH_QUARTO += env QUARTO_DENO_DOM="$(wildcard $(CURDIR)/$(QUARTO)/lib/deno_dom.*)"
 endif
+# Pandoc spends much of its time on collecting garbage, unless it may take more memory.
+export GHCRTS = -A128m
 
-.PHONY: drivers help demo test units pages lint export docs bench reproduce
+.PHONY: drivers help demo test pages lint export docs preview prepare bench reproduce
 
 help:
 	@sed -n 's/^\([a-z]*\):.*## /make \1\t/p' Makefile | expand -t 18
@@ -22,21 +24,18 @@ help:
 demo: $(VENV)/.library ## rank Fisher's irises
 	@$(BIN)/illumination rank --example iris
 
-test: units pages ## run the tests, the docstrings' examples and every notebook
-
-units: $(VENV)/.development ## run only the tests and the notebooks under the hood
+test: $(VENV)/.development ## run the tests, the docstrings' examples and every notebook
 	$(BIN)/python .ci/warm.py
-	$(BIN)/pytest -q -n auto --dist worksteal
-	$(BIN)/python .ci/pages.py hood
+	$(BIN)/pytest -q -n auto --dist worksteal --durations 10
+	$(BIN)/nbdev-test
 
-pages: $(VENV)/.library ## run only the chapters, the guide and the API's examples, as shown
+pages: $(VENV)/.library ## check that the chapters and the guide run as a reader would copy them
 	$(BIN)/python .ci/pages.py $(ONLY)
 
-lint: $(VENV)/.development ## run ruff and mypy, and check that the export is current
+lint: $(VENV)/.development ## run ruff and mypy
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/python .ci/export.py
 
 export: $(VENV)/.development ## write illumination/ from the notebooks
 	$(BIN)/nbdev-export
@@ -45,9 +44,17 @@ drivers: $(VENV)/.development ## let git show and merge notebooks cell by cell
 	git config diff.jupyternotebook.command '"$(abspath $(BIN))/nbdev-diff-driver"'
 	git config merge.jupyternotebook.driver '"$(abspath $(BIN))/nbdev-merge" %O %A %B %P'
 
-docs: $(VENV)/.development $(QUARTO) ## build the site in _docs/, check its links, and write README.md
-	$(WITH_QUARTO) $(BIN)/python .ci/docs.py $(ONLY)
-	$(BIN)/python .ci/links.py _docs
+# nbdev's copies in _proc/ do not notice a change of the library, so we start without them.
+docs: $(VENV)/.development $(QUARTO) ## build the site in _docs/, and check its links
+	rm -rf _proc
+	$(WITH_QUARTO) $(BIN)/nbdev-docs
+	$(BIN)/python book/links.py _docs
+
+preview: $(VENV)/.development $(QUARTO) ## serve the site, and build a page again when it is saved
+	$(WITH_QUARTO) $(BIN)/nbdev-preview $(OPTIONS)
+
+prepare: $(VENV)/.development $(QUARTO) ## export, test and clean the notebooks, and write README.md
+	$(WITH_QUARTO) $(BIN)/nbdev-prepare
 
 bench: $(VENV)/.development ## time the library beside its peers, into nbs/results/
 	$(BIN)/python -m pip install -q -e ".[bench]"

@@ -1,45 +1,25 @@
-"""Run the notebooks and the API's examples.
+"""Run the chapters and the guide as a reader would copy them: all, or the notebooks that are named.
 
-    python .ci/pages.py                       # the chapters, the guide and the examples
-    python .ci/pages.py hood                  # the pages under the hood
-    python .ci/pages.py nbs/02_gd.ipynb api   # some
-
-The chapters and the guide run as a reader would copy them. Shown code runs in an empty folder,
-and sees only what earlier shown code has defined. Hidden and folded library cells run too, and
-see everything. A page under the hood runs from the top, in its own folder, with all the tools.
-
-Each page gets a new process. That is forked from one that has loaded the libraries and the
-kernels already, which would otherwise take longer than most pages do.
+Shown code runs in an empty folder, and sees only what earlier shown code has defined. Hidden and
+folded library cells run too, and see everything. nbdev-test cannot tell the two apart.
 """
 
 import ast
 import contextlib
-import doctest
-import gc
 import io
-import multiprocessing
 import os
 import re
 import sys
 import tempfile
-import time
 import traceback
-import types
 from collections.abc import Iterator
-from importlib import import_module
-from importlib.machinery import PathFinder
-from multiprocessing.connection import wait
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from cells import ROOT, Cell, bound_names, in_hood, notebooks, read_cells
-
-# CI runs this in a plain install. Elsewhere, these must at least seem to be missing.
-EXTRAS = "dask distributed fastcore hypothesis nbdev openpyxl polars pyarrow pytest voila"
-LIBRARIES = """
-IPython.core.formatters anywidget matplotlib.pyplot pandas scipy.optimize scipy.stats
-sklearn.datasets sklearn.linear_model sympy
-"""
+# At the end of the path, so that CI can run this in a plain install.
+sys.path.append(str(Path(__file__).parents[1]))
+from book.cells import NBS, Cell, read_cells
 
 
 def execute(code: str, scope: dict[str, Any], folder: Path | str, label: str) -> str:
@@ -112,105 +92,15 @@ def page_faults(path: Path, folder: str) -> Iterator[str]:
             yield from (f"{label}: {fault}" for fault in output_faults(cell, printed))
 
 
-def hood_faults(path: Path) -> Iterator[str]:
-    """Kernels are taken from the exported module, where they are compiled already."""
-    from numba.extending import is_jitted
-
-    sys.modules["__main__"] = page = types.ModuleType("__main__")  # so that its classes pickle
-    scope, exported = vars(page), None
-    for cell in read_cells(path):
-        if name := cell.directives.get("default_exp"):
-            exported = import_module(f"illumination.{name}")
-        if cell.role == "prose":
-            continue
-        label = f"cell {cell.stored['id']}"
-        try:
-            with contextlib.redirect_stderr(io.StringIO()):  # the commands' summaries
-                execute(cell.text, scope, path.parent, label)
-        except Exception as error:
-            yield f"{label}:\n{cell.text}\n\n{''.join(traceback.format_exception(error)[-3:])}"
-            return
-        if cell.role in ("library", "folded"):
-            for name in bound_names(cell.text):
-                if name in scope and is_jitted(scope[name]):
-                    scope[name] = getattr(exported, name)
-
-
-def api_faults(folder: str) -> Iterator[str]:
-    import inspect
-
-    import api
-
-    runner, tried = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE), 0
-    for name, thing in api.entries().items():
-        for part in [thing, *dict(api.members(thing)).values()]:
-            text, report = inspect.getdoc(part) or "", io.StringIO()
-            lines = api.example_imports(text, name).splitlines()
-            text = "".join(f">>> {line}\n" for line in lines if line) + "\n" + text
-            with contextlib.chdir(folder):
-                test = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
-                tried += runner.run(test, out=report.write).attempted
-            if report.getvalue():
-                yield report.getvalue()
-            execute("", {}, folder, name)  # draws and closes its figures
-    if not tried:
-        yield "no example was found"
-
-
-def start(hood: bool) -> None:
-    """Load what most pages need. Our plots and widgets stay out: a page must import those."""
-    os.environ["MPLBACKEND"] = "Agg"
-    sys.path.append(str(ROOT))  # the benchmark's page imports `benchmarks`
-    if not hood:
-        find: Any = PathFinder.find_spec  # a None in sys.modules would break scikit-learn's checks
-        PathFinder.find_spec = lambda name, *rest: (  # type: ignore[method-assign]
-            None if name in EXTRAS.split() else find(name, *rest)
-        )
-    gc.set_threshold(50_000)
-    for name in LIBRARIES.split():
-        import_module(name)
-    import_module("warm").run_every_kernel()
-    gc.freeze()  # or each process would search all of this for garbage, and so copy it
-
-
-def check(page: str, hood: bool) -> None:
-    """Run one page, in a process of its own."""
-    if "warm" not in sys.modules:  # this system cannot fork
-        start(hood)
-    began, path = time.process_time(), Path(page).resolve()
+def passes(path: Path) -> bool:
     with tempfile.TemporaryDirectory() as folder:
-        if page == "api":
-            faults = list(api_faults(folder))
-        else:
-            faults = list(hood_faults(path) if hood else page_faults(path, folder))
-    verdict = "FAILED" if faults else "ok"
-    print(f"{page}: {verdict}, {time.process_time() - began:.1f} s", *faults, sep="\n", flush=True)
-    sys.exit(bool(faults))
-
-
-def failures(pages: list[str], hood: bool, workers: int) -> list[str]:
-    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    if sys.platform == "linux":
-        start(hood)
-    processes, running = {}, set[int]()
-    for page in pages:
-        if len(running) == workers:
-            running -= set(wait(running))
-        processes[page] = context.Process(target=check, args=(page, hood))
-        processes[page].start()
-        running.add(processes[page].sentinel)
-    for process in processes.values():
-        process.join()
-    return [page for page, process in processes.items() if process.exitcode]
+        faults = list(page_faults(path.resolve(), folder))
+    print(f"{path.name}: {'FAILED' if faults else 'ok'}", *faults, sep="\n", flush=True)
+    return not faults
 
 
 if __name__ == "__main__":
-    pages, workers = sys.argv[1:], 1
-    hood = pages == ["hood"] or any(in_hood(Path(page).resolve()) for page in pages)
-    if pages in ([], ["hood"]):
-        pages = [os.path.relpath(path) for path in notebooks() if in_hood(path) == hood]
-        pages, workers = pages if hood else ["api", *pages], min(os.cpu_count() or 1, 8)
-    elif not all(in_hood(Path(page).resolve()) == hood for page in pages):
-        sys.exit("Run the pages under the hood separately from the others.")
-    if failed := failures(pages, hood, workers):
-        sys.exit(f"These pages failed: {', '.join(failed)}")
+    os.environ["MPLBACKEND"] = "Agg"
+    pages = [*map(Path, sys.argv[1:])] or [*NBS.glob("*.ipynb"), *NBS.glob("guide/*.ipynb")]
+    with ProcessPoolExecutor(max_tasks_per_child=1) as pool:  # a new process for each page
+        sys.exit(not all(list(pool.map(passes, pages))))

@@ -66,10 +66,10 @@ _RELEASE = "1263c9f"  # the last that compiled at its first call
 
 
 def _installed(commit: str, script: str, site: str, **variables: str) -> float:
-    """What a script prints in a fresh install of a commit, with an empty cache."""
-    folder = Path(site, commit)
+    """What a script prints in a fresh install of "@commit", or of the last commit."""
+    folder = Path(site, f"at{commit}")
     if not folder.exists():
-        source = f"git+{Path(__file__).parents[1].as_uri()}@{commit}"
+        source = f"git+{Path(__file__).parents[1].as_uri()}{commit}"
         install = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", folder]
         subprocess.run([*map(str, install), source], check=True)
     variables |= {"PYTHONPATH": str(folder), "PYTHONSAFEPATH": "1", "PYTHONWARNINGS": "ignore"}
@@ -86,8 +86,8 @@ def _against_the_release() -> Iterator[Figure]:
     ]
     with tempfile.TemporaryDirectory() as site:
         for work, script, compiles, target in jobs:
-            ours = _installed("HEAD", script, site, ILLUMINATION_COMPILE=compiles)
-            theirs = _installed(_RELEASE, script, site)
+            ours = _installed("", script, site, ILLUMINATION_COMPILE=compiles)
+            theirs = _installed(f"@{_RELEASE}", script, site)
             yield Figure(work, ours, "s", f"release {_RELEASE}", theirs, at_least=target)
 
 

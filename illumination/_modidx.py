@@ -218,6 +218,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                        'illumination/geometry/gd.py'),
                                           'illumination.geometry.gd._log_mean_slope': ( 'gd.html#_log_mean_slope',
                                                                                         'illumination/geometry/gd.py'),
+                                          'illumination.geometry.gd._newton_step': ('gd.html#_newton_step', 'illumination/geometry/gd.py'),
                                           'illumination.geometry.gd._sine_squared': ( 'gd.html#_sine_squared',
                                                                                       'illumination/geometry/gd.py'),
                                           'illumination.geometry.gd._table': ('gd.html#_table', 'illumination/geometry/gd.py'),

@@ -1,10 +1,19 @@
 """What the site needs of the notebooks."""
 
+import doctest
+import inspect
 import json
 import re
 from pathlib import Path
 
+import matplotlib.pyplot as plt
+import pytest
+import yaml
+
 import illumination as il
+from book import api
+from book.cells import NBS, read_cells
+from book.processors import is_published
 
 ROOT = Path(__file__).parents[1]
 BOOK = {
@@ -15,13 +24,34 @@ BOOK = {
 CHAPTERS = sorted(filter(re.compile(r"(?!00)\d\d_").match, BOOK))
 
 
-def test_the_sidebar_lists_every_notebook_once():
-    listed = re.findall(r"\S+\.ipynb", (ROOT / "_quarto.yml").read_text(encoding="utf-8"))
-    assert sorted(listed) == sorted(BOOK)
+def test_the_sidebar_lists_each_published_page_once():
+    settings = yaml.safe_load((ROOT / "_quarto.yml").read_text(encoding="utf-8"))
+    listed = re.findall(r"[\w/]+\.ipynb", str(settings["website"]["sidebar"]))
+    assert sorted(listed) == sorted(name for name in BOOK if is_published(NBS / name))
+
+
+def test_every_public_name_has_an_entry():
+    assert set(il.__all__) - {"plot"} <= api.entries().keys() <= api.links().keys()
+
+
+@pytest.mark.parametrize("name", api.entries())
+def test_the_examples_of_an_entry_run_as_the_site_shows_them(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    runner, thing = (
+        doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE),
+        api.entries()[name],
+    )
+    for part in [thing, *dict(api.members(thing)).values()]:
+        text, scope = inspect.getdoc(part), {}
+        exec(api.example_imports(text, name), scope)
+        assert not runner.run(
+            doctest.DocTestParser().get_doctest(text, scope, name, None, 0)
+        ).failed
+    plt.close("all")
 
 
 def test_every_link_leads_to_a_notebook():
-    """`make docs` also checks the sections, but CI does not build the pages under the hood."""
+    """`make docs` also checks the sections, but only of the pages that it publishes."""
     links = [
         (name, link)
         for name, cells in BOOK.items()
@@ -97,14 +127,14 @@ def code_cells(cells, directive=""):
     return [text for text in texts if not directive or re.search(rf"(?m)^#\| {directive}$", text)]
 
 
-def test_a_chapter_with_library_code_shows_some():
-    folded = [
-        name
-        for name in CHAPTERS
-        if code_cells(BOOK[name], "exporti?")
-        and all("code-fold" in code for code in code_cells(BOOK[name], "exports"))
-    ]
-    assert folded == []
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_shown_library_code_calls_only_what_its_page_explains(name):
+    cells = read_cells(NBS / name)
+    prose = " ".join(cell.text for cell in cells if cell.role == "prose")
+    imports = "".join(cell.imports for cell in cells if cell.role == "library")
+    ours = " ".join(re.findall(r"from illumination\S* import (.*)", imports))
+    known = {*il.__all__, "Floats", "Ints", "Bools", *re.findall(r"`(\w+)`", prose)}
+    assert set(re.findall(r"\w+", ours)) <= known
 
 
 def test_a_chapter_names_the_public_names_that_it_defines():

@@ -239,6 +239,24 @@ def test_the_slider_and_the_probe_follow_the_mouse(page):
     assert shows(page, probe(page), X, alpha)[0] > second[0]
 
 
+def test_the_explorer_does_what_its_chapter_says(page):
+    """Drag the probe outwards, click an empty place, and colour by a column."""
+    found, stage = [], page.locator(".il-stage > svg").bounding_box()
+    for _ in range(2):
+        arrives(page.locator(PROBE), drag(page, page.locator(PROBE), [15, -15]))
+        found.append(shows(page, probe(page), X))
+    assert found[0][0] == found[1][0] == 0 and found[0][1] < found[1][1]
+
+    empty = np.array([stage["x"] + 0.93 * stage["width"], stage["y"] + 0.1 * stage["height"]])
+    page.mouse.click(*empty)
+    arrives(page.locator(PROBE), empty)
+    expect(page.locator(".il-record")).to_have_count(0)
+
+    page.locator(".il-color select").select_option("site")
+    expect(page.locator(".il-stage")).to_contain_text(re.compile("north.*south", re.DOTALL))
+    page.locator(".il-color select").select_option(index=0)
+
+
 def test_ten_quick_arrow_keys_make_ten_steps(page):
     start = middle(page.locator(PROBE))
     page.locator(".il-stage").evaluate(

@@ -2,9 +2,12 @@
 
 import json
 from importlib import import_module
+from itertools import takewhile
 from pathlib import Path
 
 import pytest
+
+from book.cells import NBS, read_cells
 
 RNG = "import numpy as np\nrng = np.random.default_rng(0)"
 CAUGHT = "try:\n    {}\nexcept ZeroDivisionError as error:\n    print(error)"
@@ -59,17 +62,24 @@ def test_library_code_gets_its_imports_and_hidden_cells_see_everything(faults):
     )
 
 
-def test_a_failing_page_under_the_hood_fails_the_run_and_spoils_no_other(tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[1] / ".ci")
-    pages = import_module("pages")
-    monkeypatch.setattr(pages, "start", lambda hood: None)
-    sources = {
-        "wrong": "import sys\nsys.spoiled = True\nassert False",
-        "dies": "import os\nos._exit(3)",
-    }
-    sources["right"] = "import sys\nassert not hasattr(sys, 'spoiled')"
-    for name, source in sources.items():
-        cell = {"cell_type": "code", "id": 0, "source": [source], "outputs": []}
-        (tmp_path / name).write_text(json.dumps({"cells": [cell]}))
+@pytest.mark.parametrize(
+    ("page", "heading"),
+    [
+        ("09_sample", "## Saving"),
+        ("18_reference", "## Save it, and report"),
+        ("19_compare", "### Paired samples"),
+        ("19_compare", "### Strata and subjects"),
+    ],
+)
+def test_a_section_that_people_copy_runs_twice_after_the_first_cell(
+    page, heading, tmp_path, monkeypatch, capsys
+):
     monkeypatch.chdir(tmp_path)
-    assert pages.failures(list(sources), hood=True, workers=1) == ["wrong", "dies"]
+    cells = read_cells(NBS / f"{page}.ipynb")
+    rest = cells[next(i for i, cell in enumerate(cells) if heading in cell.text) + 1 :]
+    section = takewhile(lambda cell: cell.role != "prose" or "## " not in cell.text, rest)
+    code, scope, printed = "\n".join(c.text for c in section if c.role == "example"), {}, []
+    for text in next(cell.text for cell in cells if cell.role == "example"), code, code:
+        exec(text, scope)
+        printed.append(capsys.readouterr().out)
+    assert printed[1] and printed[1] == printed[2]

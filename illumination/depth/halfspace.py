@@ -99,7 +99,7 @@ def halfspace_depth(
         return sample.listed_counts()[sample.data.places] / sample.n
     return sample.counts(sample.data.query(points)) / sample.n
 
-# %% ../../nbs/06_halfspace_depth.ipynb #f10a6d92
+# %% ../../nbs/06_halfspace_depth.ipynb #3aec8387
 def _count_bounds(sample: Fitted, rows: Rows) -> tuple[Ints, Ints]:
     """A lower and an upper bound on the count of each row."""
     upper, proved = np.full(len(rows), sample.n), np.zeros(len(rows), bool)

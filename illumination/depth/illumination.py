@@ -111,7 +111,7 @@ def illumination_depth(
     values = np.column_stack([counts / sample.n, 1 + excess])
     return (values, _standard_errors(sample, k, rows)) if return_error else values
 
-# %% ../../nbs/08_illumination_depth.ipynb #76c0db5f
+# %% ../../nbs/08_illumination_depth.ipynb #a616c810
 def ranks_by(first: Ints, values: Floats | Ints, rounding: Floats | float = 0.0) -> Ints:
     """Ranks from 1 by `first`, then by `values`. Ties within `rounding` share the lowest."""
     order = sorted_order(first, values) if first.any() else sorted_order(values)
@@ -137,7 +137,7 @@ def _refined(ranks: Ints, values: Floats | Ints, rounding: Floats | float = 0.0)
     ranks[rows] += ranks_by(first, values[rows], rounding) - ranks_by(first, first)
     return ranks
 
-# %% ../../nbs/08_illumination_depth.ipynb #02120b47
+
 def _centre_outwards(
     excess: Floats, rounding: Floats, counts_of: Callable[[Bools], Ints]
 ) -> tuple[Ints, Ints]:
@@ -148,11 +148,11 @@ def _centre_outwards(
     counts[needed] = counts_of(needed)
     return _refined(by_illumination, -counts), counts
 
-# %% ../../nbs/08_illumination_depth.ipynb #30fde9a1
+# %% ../../nbs/08_illumination_depth.ipynb #af53f6d5
 def _ladder_levels(counts: Ints, k: int, top: int) -> Ints:
     """For each count, the level that breaks its ties. None is deeper than `top`."""
-    rungs = np.append(top - ((top - k) >> np.arange(1, 40)), top)
-    return rungs[np.searchsorted(rungs[:-1], counts, side="right")]
+    steps = np.append(top - (top - k) // 2 ** np.arange(1, 40), top)
+    return steps[np.searchsorted(steps[:-1], counts, side="right")]
 
 # %% ../../nbs/08_illumination_depth.ipynb #980fa35f
 def pointwise_levels(counts: Ints, own_counts: Ints, weights: Ints, top: int) -> Ints:

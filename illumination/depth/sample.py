@@ -264,7 +264,7 @@ def load(path: FilePath, *, max_bytes: int = 2**31) -> Any:
     """
     return read_archive(path, max_bytes)
 
-# %% ../../nbs/09_sample.ipynb #bea8beaf
+# %% ../../nbs/09_sample.ipynb #b9f0035a
 def _labels_to_store(index: Sequence[Any]) -> NDArray[Any] | None:
     """Whole numbers stay so, and other labels become text. Positions need no storing."""
     labels = np.asarray(index)

@@ -81,7 +81,7 @@ def _whitened_by(S: Any, whitening: Whitening) -> Whitening:
     _warn_if_blurred(matrix, spacing, whitening)
     return whitening
 
-# %% ../../nbs/12_scatter.ipynb #920fc0ad
+# %% ../../nbs/12_scatter.ipynb #79625982
 def _depth(sample: Fitted, round_: Whitening, lines: Floats, walls: Floats, S: Any) -> float:
     """The scatter depth of `S`. `lines` and `walls` are directions where the rows are `round_`."""
     whitening, data = _whitened_by(S, round_), sample.data

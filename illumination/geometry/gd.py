@@ -85,12 +85,19 @@ def _gap_to_excess(s: Floats, d: int) -> Floats:
     """g_d(1 + s) − 1, for finite s ≥ 0."""
     return _far_slope(d) * s * _chord_ratio(s, d) * _sine_squared(s) ** ((d - 1) / 2)
 
-# %% ../../nbs/02_gd.ipynb #04255689
+# %% ../../nbs/02_gd.ipynb #cc66a199
 def _log_mean_slope(s: Floats, ratio: Floats, d: int) -> Floats:
     """log(e / s), which stays finite where e underflows."""
     return np.log(_far_slope(d) * ratio) + (d - 1) / 2 * np.log(_sine_squared(s))
 
 
+def _newton_step(s: Floats, log_e: Floats, d: int) -> Floats:
+    """From a guess `s`, a better gap for the excess whose logarithm is `log_e`."""
+    ratio = _chord_ratio(s, d)
+    miss = np.log(s) + _log_mean_slope(s, ratio, d) - log_e
+    return s * np.exp(-miss * ratio)
+
+# %% ../../nbs/02_gd.ipynb #1cafdcc5
 @lru_cache(maxsize=32)
 def _table(d: int) -> tuple[Floats, Floats, Floats]:
     """log e, log s and the slope R between them. Beyond its ends, the graph is straight."""
@@ -111,17 +118,14 @@ def _first_guess(log_e: Floats, d: int) -> Floats:
     beyond = (log_e - inside) * np.where(log_e < x[0], slopes[0], 1.0)
     return y[i] + p * rise + p * (1 - p) * bulge + beyond
 
-# %% ../../nbs/02_gd.ipynb #cbf75d2f
+
 def _excess_to_gap(e: Floats, d: int) -> Floats:
     """The s with g_d(1 + s) − 1 = e, for finite e ≥ 0."""
     with np.errstate(over="ignore"):
         gaps = e / _far_slope(d)  # right for e = 0, and to the last digit for huge e
     todo = (e > 0) & (e < 1e20)
     log_e = np.log(e[todo])
-    s = np.exp(_first_guess(log_e, d))
-    ratio = _chord_ratio(s, d)
-    miss = np.log(s) + _log_mean_slope(s, ratio, d) - log_e
-    gaps[todo] = s * np.exp(-miss * ratio)
+    gaps[todo] = _newton_step(np.exp(_first_guess(log_e, d)), log_e, d)
     return gaps
 
 # %% ../../nbs/02_gd.ipynb #1704a86e

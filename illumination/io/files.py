@@ -20,7 +20,7 @@ from ._prepared import labels, not_data
 from ._read import read_file
 from ._table import Hints, Table
 
-# %% ../../nbs/23_files.ipynb #50effc7a
+# %% ../../nbs/23_files.ipynb #97c89528
 def _other_column(table: Table, j: int, why: str) -> pd.Series:
     """A column that is no measurement, for the reason `why`, in the type that suits it."""
     if why == "earlier result" and table.numbers[j].numeric:

@@ -27,7 +27,7 @@ from ..geometry._local import RoundBody, log_volumes
 from ..geometry._whitening import lengths
 from ..geometry.polytope import Polytope
 
-# %% ../../nbs/24_confidence.ipynb #db6bb584
+# %% ../../nbs/24_confidence.ipynb #0df8d470
 def bootstrap(
     estimate: Callable[[Floats], Floats],
     rows: Floats,

@@ -26,7 +26,7 @@ from ._explains import Explains, explanation_of
 from ._groups import aligned
 from ._tables import Screened, Section
 
-# %% ../../nbs/22_groups.ipynb #3c7c9ec9
+# %% ../../nbs/22_groups.ipynb #599fb04c
 def _members(keys: pd.DataFrame) -> dict[Any, Ints]:
     """The positions of each group's rows."""
     found: dict[Any, list[int]] = {}

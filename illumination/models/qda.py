@@ -30,12 +30,10 @@ from ._groups import aligned
 from .elliptical._laws import Law, as_law, read_law
 from .elliptical.distance import RobustDistance
 
-# %% ../../nbs/16_classification.ipynb #9de8a25f
-def _log_density(metric: RobustDistance, law: Law, distances: Floats) -> Floats:
-    """A class's log density at these distances, up to a constant that all classes share."""
-    d, region = metric.sample.data.dimension, metric.sample.region_at(metric.k)
-    log_scale = region.log_volume - d * np.log(metric.radius)
-    return law.log_density(np.minimum(distances, 1e300)) - log_scale
+# %% ../../nbs/16_classification.ipynb #d3c9a5df
+def _log_density(log_h: Floats, log_volume: float, q: float, d: int) -> Floats:
+    """A class's log density, from log h at the distances. It leaves out a common constant."""
+    return log_h - (log_volume - d * np.log(q))
 
 # %% ../../nbs/16_classification.ipynb #f41b3d2b
 def _as_alpha(alpha: float | str) -> float | str:
@@ -305,12 +303,16 @@ class IlluminationQDA(ClassifierMixin, Estimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_metrics")
 
-# %% ../../nbs/16_classification.ipynb #991174b7
+# %% ../../nbs/16_classification.ipynb #a750a370
 def distances_and_scores(model: IlluminationQDA, rows: Rows) -> tuple[Floats, Floats]:
     """Distances, `(n_classes, m)`, and scores, `(m, n_classes)`, even off the classes' plane."""
     metrics = model._metrics
     distances = np.array([metric.distance(rows) for metric in metrics])
-    densities = [_log_density(r, model._law, M) for r, M in zip(metrics, distances, strict=True)]
+    d, log_h = metrics[0].sample.data.dimension, model._law.log_density
+    densities = [
+        _log_density(log_h(np.minimum(M, 1e300)), region.log_volume, metric.radius, d)
+        for M, region, metric in zip(distances, model.regions_, metrics, strict=True)
+    ]
     scores = np.log(model.priors_) + np.transpose(densities)
     if model._simplified:
         inside = np.any([region.excess(rows) == 0 for region in model.regions_], axis=0)

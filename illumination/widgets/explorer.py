@@ -12,7 +12,7 @@ from ..depth._options import SEED, Options, Seed
 from ._explorer import Explorer
 from ._records import Records
 
-# %% ../../nbs/20_explore.ipynb #f9679205
+# %% ../../nbs/20_explore.ipynb #2c0d6903
 def explore(
     X: ArrayLike,
     alpha: float | str = "robust",

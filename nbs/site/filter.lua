@@ -1,26 +1,4 @@
--- Links public names to their API entries, and lets formulas and tables fit a narrow page.
-
-local file = assert(io.open(quarto.project.directory .. "/site/names.json"))
-local targets = quarto.json.decode(file:read("a"))
-file:close()
-
-local page = pandoc.path.make_relative(quarto.doc.input_file, quarto.project.directory)
-page = page:gsub("\\", "/")
--- On these pages a plain word, such as `rank`, is more often a command or a variable.
-local wary = page:match("^hood/") or page:match("command_line")
-
-local function link(code)
-  local name, rest = code.text:match("^([%w_.]+)(.*)$")
-  if not name or code.classes:includes("no-link") or not (rest == "" or rest:match("^%(")) then
-    return nil
-  end
-  if wary and name:match("^%l+$") then return nil end
-  name = name:gsub("^illumination%.", ""):gsub("^il%.", "")
-  local target = targets[name]
-  if target then
-    return pandoc.Link(code, "/" .. target, "", { class = "api" }), false
-  end
-end
+-- On the site, lets formulas and tables fit a narrow page. In README.md, points links into nbs/.
 
 -- The parts of a formula between those \qquad that are outside all braces and environments.
 local function parts(text)
@@ -47,10 +25,18 @@ local function formula(math)
   return pandoc.Span(pieces, { class = "formula" }), false
 end
 
-local function leave(element) return element, false end
+local function into_nbs(link)
+  if link.target:match("^/api/") then return link.content end
+  link.target = link.target:gsub("^[%w_/]+%.ipynb", "nbs/%0")
+  return link
+end
 
+local function without_widget(div) return div.attributes["recording"] and {} or nil end
+
+if quarto.doc.is_format("gfm") then
+  return { { Link = into_nbs, Div = without_widget } }
+end
 return {
-  { traverse = "topdown", Header = leave, Link = leave, Code = link },
   { traverse = "topdown", Math = formula },
   { Table = function(element) return pandoc.Div(element, { class = "scrolls" }) end },
 }

@@ -1,4 +1,4 @@
-// Replays the widgets that .ci/frames.py has recorded. The picture and the sliders are the
+// Replays the widgets that book/frames.py has recorded. The picture and the sliders are the
 // widgets' own scripts. This takes the place of Python: it answers each move with a stored frame.
 
 function playRecording(holder, canvas, slider, packed) {

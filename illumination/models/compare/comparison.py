@@ -71,7 +71,7 @@ def _statistic(sums: Floats, sizes: Ints) -> Floats:
     """Q, from sums of standardised scores, of shape `(..., samples, scores)`."""
     return np.asarray((sums**2).sum(axis=-1) @ (1 / sizes))
 
-# %% ../../../nbs/19_compare.ipynb #9f211f64
+# %% ../../../nbs/19_compare.ipynb #ebdf346a
 def _gradients(sample: Fitted, k: int) -> Floats:
     """The gradient of each row's illumination of the region at level `k`, in whitened units."""
     region, rows = sample.region_at(k), sample.data.listed

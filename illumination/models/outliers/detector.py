@@ -49,7 +49,7 @@ def _numbers(layout: Layout, X: Any, what: str = "points") -> Cells:
         raise ValueError("the detector needs numbers, not ranges: a ReferenceRegion takes those")
     return cells
 
-# %% ../../../nbs/17_outliers.ipynb #97ddd71f
+# %% ../../../nbs/17_outliers.ipynb #328fdeb3
 def _unused(table: Any) -> dict[int, str]:
     """The columns of a data frame that are no measurements, each with its reason."""
     if not isinstance(table, pd.DataFrame):

@@ -38,7 +38,7 @@ from ._parameters import Sides, layout_of, parameters_of
 from ._state import read_reference, reference_state
 from ._support import Support
 
-# %% ../../../nbs/18_reference.ipynb #a6ac8d61
+# %% ../../../nbs/18_reference.ipynb #a70ed9c9
 def _scored(scores: Floats) -> Bools:
     """Which rows have a score."""
     if len(rows := np.flatnonzero(np.isnan(scores))):

@@ -7,7 +7,6 @@ settings. The player only chooses among these frames, so it knows no mathematics
 import base64
 import gzip
 import json
-import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -25,7 +24,6 @@ from illumination.widgets._listing import PAGE, STYLE
 
 WIDTHS = 340, 520  # of the picture on a phone, and elsewhere
 MOST_BYTES = 2_000_000
-COARSE_FRAMES = 40
 Json = dict[str, Any]
 
 
@@ -190,18 +188,6 @@ def move(view: widgets.View, state: Mapping[str, Any]) -> None:
         view.wait()
 
 
-def thinned(values: Mapping[str, list[Any]], view: widgets.View) -> dict[str, list[Any]]:
-    """Fewer values of each setting. The first, the last and the widget's own are among them."""
-    share = (COARSE_FRAMES / math.prod(map(len, values.values()))) ** (1 / len(values))
-    found = {}
-    for key, all_values in values.items():
-        count = min(max(int(share * len(all_values)), 2), 7)
-        kept = np.linspace(0, len(all_values) - 1, count).round().astype(int).tolist()
-        kept.append(all_values.index(value_of(view, key)))
-        found[key] = [all_values[i] for i in sorted(set(kept))]
-    return found
-
-
 def axis(view: widgets.View, key: str, values: list[Any]) -> Json:
     """A setting's values, and its control."""
     found = {"key": key, "values": values, "start": values.index(value_of(view, key))}
@@ -235,11 +221,10 @@ def texts(view: widgets.View) -> list[str]:
     return [view._report.value, ""]
 
 
-def recording(plan: Plan, coarse: bool) -> Json:
+def recording(plan: Plan) -> Json:
     view, values = plan.make(), dict(plan.values)
     if isinstance(view, Explorer):  # the rows on the first page of its list
         values["row"] = view.scores["distance"].nlargest(PAGE).index.tolist()
-    values = thinned(values, view) if coarse else values
     axes = [axis(view, key, values[key]) for key in values]
     actions = {f"pick {row}": {"row": row} for row in values.get("row", [])}
     for x, y in product(values.get("x", []), values.get("y", [])):
@@ -274,9 +259,9 @@ def recording(plan: Plan, coarse: bool) -> Json:
     }
 
 
-def record(name: str, folder: Path, coarse: bool) -> None:
+def record(name: str, folder: Path) -> None:
     """Write a recording. It is a script, since a page that is opened as a file cannot fetch."""
-    found = recording(PLANS[name], coarse)
+    found = recording(PLANS[name])
     found["style"] = Canvas._css + Slider._css + re.sub("</?style>", "", STYLE)
     packed = gzip.compress(json.dumps(found, separators=(",", ":")).encode(), mtime=0)
     parts = [f"(() => {{{part.script}return render;}})()" for part in (Canvas, Slider)]

@@ -16,12 +16,14 @@ EXPORTS = {"export", "exporti", "exports"}
 DIRECTIVE = re.compile(r"^#\| *([\w-]+):? *(.*)\n?", re.MULTILINE)
 
 
-def notebooks() -> list[Path]:
-    return sorted(path for path in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
-
-
 def in_hood(path: Path) -> bool:
     return path.is_relative_to(NBS / "hood")
+
+
+def title_of(path: Path, title: str) -> str:
+    """A chapter's title starts with its number."""
+    number = re.match(r"0?([1-9]\d*)_", path.name)
+    return f"{number[1]}\\. {title}" if number else title
 
 
 @dataclass

@@ -1,7 +1,6 @@
-"""Write the API reference from the docstrings: one page for each public name, and their index.
+"""How `show_doc` draws an entry in nbs/api/, and where the names in backticks lead.
 
-Quarto takes a second for a page, however short. So it renders all entries as one page, which is
-then cut up.
+nbdev's own renderer would print numpy's type aliases in full, and numpydoc sections as plain text.
 """
 
 import doctest
@@ -12,25 +11,12 @@ import textwrap
 from collections.abc import Iterator
 from functools import cache, cached_property
 from importlib import import_module
-from pathlib import Path
 from typing import Any
-
-from cells import free_names, import_lines
 
 import illumination as il
 
-# The index groups the names by the module that defines them. The first match counts.
-GROUPS = {
-    "depth": "Depth, ranks and regions",
-    "models": "Estimators, tests and extreme regions",
-    "geometry.gd": "The function g",
-    "geometry": "Convex bodies",
-    "plot": "Plots",
-    "widgets": "Widgets",
-    "_messages": "Errors and warnings",
-    "": "Other names",
-}
-TITLE = "AllEntries"
+from .cells import NBS, free_names, import_lines, read_cells, title_of
+
 USUAL_IMPORTS = """
 import matplotlib.pyplot as plt
 import numpy as np
@@ -82,6 +68,17 @@ def members(kind: Any) -> Iterator[tuple[str, Any]]:
                     raise ValueError(f"{kind.__name__}.{name} is public, but is not documented")
 
 
+@cache
+def links() -> dict[str, str]:
+    """The address of each entry and of each of its members."""
+    found = {}
+    for path in NBS.glob("api/*.ipynb"):
+        for name in re.findall(r"show_doc\((?:il\.)?([\w.]+)\)", path.read_text(encoding="utf-8")):
+            for full in [name, *(f"{name}.{label}" for label, _ in members(entries()[name]))]:
+                found[full] = f"/api/{path.name}#{full.lower()}"
+    return found
+
+
 def example_imports(text: str, name: str) -> str:
     """The imports that a docstring's example leaves out, all from the public interface."""
     code = "".join(example.source for example in doctest.DocTestParser().get_examples(text))
@@ -117,20 +114,15 @@ def fields(text: str) -> Iterator[str]:
     for field in re.split(r"\n(?=\S)", text):
         head, _, body = field.partition("\n")
         name, _, kind = head.partition(" : ")
-        term = f"**`{name}`{{.no-link}}** {kind}"
+        term = f"**` {name} `** {kind}"  # with the spaces, nbdev does not link it
         yield f"{term}\n\n:   {' '.join(body.split())}" if body else term
 
 
-def heading(title: str, name: str, anchor: str = "") -> str:
-    """A heading of an entry. Its anchor starts with the entry's name, until the page is cut up."""
-    return f"## {title} {{#{name}--{anchor or title.lower().replace(' ', '-')}}}"
-
-
-def sections(thing: Any, name: str, member: bool) -> Iterator[str]:
+def sections(thing: Any, name: str) -> Iterator[str]:
     opening, *rest = re.split(r"\n\n(\w[\w ]*)\n-{4,}\n", inspect.getdoc(thing) or "")
     yield opening
     for title, text in zip(rest[::2], rest[1::2], strict=True):
-        yield f"**{title}**" if member else heading(title, name)
+        yield f"[{title}]{{.rubric}}"
         if title == "Examples":
             yield from example(text, name)
         elif title in ("Parameters", "Returns", "Attributes", "Raises", "Warns"):
@@ -150,81 +142,28 @@ def is_called(name: str, thing: Any) -> bool:
     return not inspect.isclass(thing) or not parameters or "\nParameters\n" in inspect.getdoc(thing)  # type: ignore[operator]
 
 
-def home(thing: Any) -> str:
-    """The notebook that defines it, as the header of its module says."""
+def chapter(thing: Any) -> Iterator[str]:
+    """A link to the chapter that the header of its module names, if it names one."""
     source = inspect.getsource(sys.modules[thing.__module__])
-    return re.findall(r"File to edit: \S*nbs/(\S+\.ipynb)", source)[0]
+    if found := re.search(r"File to edit: \S*nbs/(\d\S+\.ipynb)", source):
+        title = title_of(NBS / found[1], read_cells(NBS / found[1])[0].text[2:].split("\n")[0])
+        yield f"Chapter: [{title}](/{found[1]})."
 
 
-def page(name: str, thing: Any, titles: dict[str, str], code: dict[str, str]) -> Iterator[str]:
-    yield f"# {name} {{#{name}}}"
-    if is_called(name, thing):
-        yield signature(name if name.startswith("widgets.") else f"il.{name}", thing)
-    yield from sections(thing, name, member=False)
-    for label, member in members(thing):
-        yield heading(f"`.{label}`", name, label)
-        yield from [signature(label, member)] if callable(member) else []
-        yield from sections(member, name, member=True)
-    yield heading("In the book", name)
-    used = [path for path in code if re.search(rf"\bil\.{re.escape(name)}\b", code[path])]
-    for lead, paths in (("Defined in", [home(thing)]), ("Used in", used)):
-        if paths := [path for path in paths if path in titles]:  # the site may lack a part
-            yield f"{lead}: " + "; ".join(f"[{titles[path]}](../{path})" for path in paths) + "."
-    yield "[The API reference](../guide/api.ipynb) lists all the names."
+class Entry:
+    """The renderer of `show_doc`: a public name, with its members."""
 
+    def __init__(self, sym: Any, **_: Any) -> None:
+        self.sym = sym
 
-def index() -> Iterator[str]:
-    rest = dict(entries())
-    for module, title in GROUPS.items():
-        names = [name for name in rest if f"illumination.{module}" in rest[name].__module__]
-        yield from [f"## {title}"] if names else []
-        for name in names:
-            summary = (inspect.getdoc(rest.pop(name)) or "").partition("\n\n")[0]
-            yield f"`{name}`\n\n:   {' '.join(summary.split())}"
-
-
-def targets() -> dict[str, str]:
-    """Where each name in backticks links to, from the top of the site."""
-    found = {name: f"api/{name}.html" for name in entries()}
-    owners: dict[str, list[str]] = {}
-    for name, thing in entries().items():
+    def _repr_markdown_(self) -> str:
+        name, thing = next(pair for pair in entries().items() if pair[1] is self.sym)
+        blocks = [f"## {name} {{#{name.lower()}}}"]
+        if is_called(name, thing):
+            blocks.append(signature(name if name.startswith("widgets.") else f"il.{name}", thing))
+        blocks += [*sections(thing, name), *chapter(thing)]
         for label, member in members(thing):
-            found[f"{name}.{label}"] = f"api/{name}.html#{label}"
-            if "_" in label and inspect.isfunction(member):
-                owners.setdefault(label, []).append(name)
-    # A method's bare name links too, if it belongs to one class, or is one of those of all bodies.
-    for label, names in owners.items():
-        if len(names) == 1 or "Polytope" in names:
-            found.setdefault(label, found[f"{'Polytope' if names[1:] else names[0]}.{label}"])
-    return found
-
-
-def write_entries(path: Path, titles: dict[str, str], code: dict[str, str]) -> None:
-    """`titles` and `code` hold the title of every notebook, and the examples of the chapters."""
-    blocks = [f"---\ntitle: {TITLE}\n---"]
-    for name, thing in entries().items():
-        blocks += page(name, thing, titles, code)
-    path.parent.mkdir()
-    path.write_text("\n\n".join(blocks) + "\n", encoding="utf-8")
-
-
-def split_entries(path: Path) -> None:
-    """Replace the rendered page of all entries by a page for each, in the same frame."""
-    from bs4 import BeautifulSoup  # the check of the examples runs in a plain install, without it
-
-    whole = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
-    bodies = [part.extract() for part in whole.select("main section.level1")]
-    menus = [item.extract().select("ul")[0] for item in whole.select("#TOC > ul > li")]
-    whole.select("#TOC > ul")[0].replace_with("$menu")
-    whole.select("main")[0].append("$body")
-    frame = str(whole)
-    for body, menu in zip(bodies, menus, strict=True):
-        name = str(body["id"])
-        body.select("h1")[0].extract()
-        for link in body.select(f"a.api[href$='/{name}.html']"):
-            link.unwrap()  # it would lead to this same page
-        text = frame.replace(TITLE, name).replace("$menu", str(menu))
-        text = text.replace("$body", body.decode_contents())
-        text = re.sub(rf'("|"#|"toc-){re.escape(name)}--', r"\1", text)
-        path.with_name(f"{name}.html").write_text(text, encoding="utf-8")
-    path.unlink()
+            blocks.append(f"### {name}.{label} {{#{name.lower()}.{label.lower()}}}")
+            blocks += [signature(label, member)] if callable(member) else []
+            blocks += sections(member, name)
+        return "\n\n".join(blocks)

@@ -1,0 +1,1 @@
+"""What the site needs beyond nbdev. pyproject.toml and _quarto.yml name the parts."""

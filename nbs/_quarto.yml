@@ -1,0 +1,4 @@
+# nbdev copies this file into _proc/, where Quarto runs. The settings are at the top level.
+project:
+  type: website
+metadata-files: [../_quarto.yml]
