@@ -8,10 +8,10 @@ test pages docs preview prepare: export ILLUMINATION_QUIET = 1
 
 # Quarto from the PATH, or else conda-forge's.
 ifeq ($(shell command -v quarto),)
-QUARTO := .quarto-env
-WITH_QUARTO = micromamba run -p "$(CURDIR)/$(QUARTO)"
+QUARTO := $(CURDIR)/.quarto-env
+WITH_QUARTO = micromamba run -p "$(QUARTO)"
 # That package gives a wrong path for its HTML parser, and Quarto then uses a much slower one.
-WITH_QUARTO += env QUARTO_DENO_DOM="$(wildcard $(CURDIR)/$(QUARTO)/lib/deno_dom.*)"
+WITH_QUARTO += env QUARTO_DENO_DOM="$(wildcard $(QUARTO)/lib/deno_dom.*)"
 endif
 # Pandoc spends much of its time on collecting garbage, unless it may take more memory.
 export GHCRTS = -A128m
@@ -75,6 +75,6 @@ $(VENV)/.development: settings.ini pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e '.[dev,files,dask,explore]'
 	@touch $@ $(VENV)/.library
 
-.quarto-env:
+$(CURDIR)/.quarto-env:
 	@command -v micromamba >/dev/null || { echo "The site needs Quarto (quarto.org), or micromamba to install it." >&2; exit 1; }
-	micromamba create -q -y -p "$(CURDIR)/$@" -c conda-forge quarto=1.9
+	micromamba create -q -y -p "$@" -c conda-forge quarto=1.9

@@ -4,7 +4,8 @@ project:
   resources: [frames/, site/player.js]
   post-render: ../book/search.py
   render: # of the pages under the hood, only those that explain a method
-    - "*.ipynb"
+    - index.ipynb
+    - "[0-9]*.ipynb"
     - guide/*.ipynb
     - api/*.ipynb
     - hood/geometry/whitening.ipynb
@@ -111,11 +112,11 @@ website:
           - 17_outliers.ipynb
           - 18_reference.ipynb
           - 19_compare.ipynb
-          - 24_confidence.ipynb
           - 20_explore.ipynb
           - 21_prediction.ipynb
           - 22_groups.ipynb
           - 23_files.ipynb
+          - 24_confidence.ipynb
           - 25_curves.ipynb
       - section: Reference
         contents:

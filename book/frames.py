@@ -62,7 +62,7 @@ def lamp_places() -> list[list[float]]:
     added = float(region.illumination([start])[0]) - region.volume
     shares = 0.05, 0.2, 0.4, 0.7, 1, 1.35, 1.7, 2.1
     places = np.vstack([region.illumination_boundary(directions, s * added) for s in shares])
-    shown = places[(np.abs(places) < [6.2, 4.1]).all(axis=1)]
+    shown = places[(np.abs(places) < [6.5, 4.8]).all(axis=1)]
     return [start, *shown.tolist(), *grid([-1, -0.5, 0, 0.5, 1], [-0.5, 0, 0.5])]
 
 

@@ -7,7 +7,8 @@ from reading import LAPTOP
 
 # Pixels of the window, evenly along the dashed line. Those outside the picture are left out.
 DASHED_LINE = """(svg) => {
-  const line = svg.querySelector("[stroke-dasharray]"), box = svg.getBoundingClientRect();
+  const line = svg.querySelector("[stroke-dasharray]");
+  const box = svg.querySelector("rect[stroke]").getBoundingClientRect();
   return [...Array(40).keys()]
     .map((i) => line.getPointAtLength((i / 40) * line.getTotalLength()))
     .map((point) => point.matrixTransform(line.getScreenCTM()))
@@ -78,9 +79,8 @@ class Widget:
 
 def test_a_lamp_at_4_6_doubles_the_disc(reader):
     widget = Widget(reader, "gd")
-    for _ in range(30):
-        if widget.readings and widget.setting("t") < 4.6:
-            widget.drag("lamp", widget.spot("lamp") + np.array([4, 0]))
+    for _ in range(6):  # upwards, a little at a time
+        widget.drag("lamp", widget.spot("lamp") - [0, 5])
     assert widget.setting("t") == 4.6
     assert widget["illumination"] == pytest.approx(2, abs=0.005)
     slope = widget["slope"]
@@ -119,8 +119,7 @@ def test_turning_the_halfplane_finds_the_least_count(reader):
 
     widget = Widget(reader, "halfspace_depth")
     assert least_count() == widget["fewest at any angle"] == 2
-    for key in "ArrowLeft", "ArrowLeft", "ArrowDown":  # to the middle of the rows
-        widget.holder.locator(".il-stage").press(key)
+    widget.drag("point", widget.at(0.35, 0.43))  # the middle of the rows
     assert least_count() == widget["fewest at any angle"] == 7
 
 
@@ -200,7 +199,7 @@ def test_the_explorer_changes_its_columns_and_its_level_and_picks_a_row(reader):
     lights.add(widget["illumination"])
     widget.step("alpha")
     lights.add(widget["illumination"])
-    listed = widget.holder.locator(".il-list [data-action^=pick]")
+    listed = widget.holder.locator(".il-list button[data-action^=pick]")
     expect(listed).to_have_count(10)
     listed.last.click()
     assert len(lights | {widget["illumination"]}) == 4
