@@ -104,6 +104,17 @@ def test_codes_for_missing_values_hide_no_halfspace(code):
 
 
 @pytest.mark.filterwarnings("ignore::illumination.DataWarning")
+@pytest.mark.parametrize("code", [10**20, 997 * 10**34])
+def test_a_huge_code_may_fill_half_of_a_column(code):
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        X = rng.integers(-3, 4, (8, 2 + seed % 2)).astype(object)
+        X[:4, 0], X[rng.integers(8), 1] = rng.choice([1, 1, -1], 4).astype(object) * code, code
+        with warnings.catch_warnings(action="ignore", category=il.PrecisionWarning):
+            depths = il.halfspace_depth(X.astype(float), X.astype(float))
+        assert (8 * depths).round().tolist() == [oracles.count(row, X) for row in X]
+
+
 @settings(max_examples=60)
 @given(coded())
 def test_extreme_rows_get_exact_counts_and_true_bounds(X):

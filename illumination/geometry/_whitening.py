@@ -25,7 +25,7 @@ from illumination._compile import (
 from .._messages import FlatDataError, error
 from .._state import Record, State
 
-# %% ../../nbs/hood/geometry/whitening.ipynb #34af0581
+# %% ../../nbs/hood/geometry/whitening.ipynb #a803541c
 _EPS = float(np.finfo(np.float64).eps)
 _TENS = np.array([float(10**p) for p in range(23)])  # the powers of ten that doubles hold exactly
 NOISE = 1e-13  # what our own arithmetic may add, as a share of a whitened point's length
@@ -70,7 +70,9 @@ def _most_digits(spacing: Floats) -> Ints:
 
 def _digits(column: Floats, spacing: float) -> int:
     """The digits that this column was written with, or 0 if it looks computed."""
-    most = int(_most_digits(np.array(spacing)))
+    most, huge = int(_most_digits(np.array(spacing))), np.abs(column) * spacing >= 0.5
+    if not huge.all():  # codes such as 1e30 say nothing of the other values
+        column = column[~np.isin(column, [x for x in column[huge] if float(f"{x:.6g}") == x])]
     written = _written(column, most, spacing).sum()
     if 2 * written <= len(column):
         return 0

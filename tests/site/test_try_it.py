@@ -126,12 +126,12 @@ def test_turning_the_halfplane_finds_the_least_count(reader):
 @pytest.mark.parametrize("name", ["illumination_depth", "index"])
 def test_along_the_dashed_line_the_cone_keeps_its_area(reader, name):
     widget, places = Widget(reader, name), set()
-    area = widget["area with the cone"]
-    for pixel in widget.picture.evaluate(DASHED_LINE):
+    area, pixels = widget["area with the cone"], widget.picture.evaluate(DASHED_LINE)
+    for pixel in pixels:
         widget.drag("lamp", pixel)
         assert widget["area with the cone"] == area
         places.add(tuple(widget.spot("lamp")))
-    assert len(places) > 30
+    assert len(places) == len(pixels) > 20
 
     scores = []
     for across in 0.8, 0.95:  # outwards, past the last row
