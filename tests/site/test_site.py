@@ -107,8 +107,8 @@ def test_search_leads_with_the_entry_of_every_public_name(reader: Reader) -> Non
     firsts = reader.open("index.html", LAPTOP).evaluate(
         """async (names) => {
           const fuse = { _docs: await (await fetch("search.json")).json() };
-          const found = await Promise.all(names.map((name) => fuseSearch(name, fuse, { limit: 1 })));
-          return found.map(([first]) => first.href.split("#")[1]);
+          const found = names.map((name) => fuseSearch(name, fuse, { limit: 1 }));
+          return (await Promise.all(found)).map(([first]) => first.href.split("#")[1]);
         }""",
         [*api.links()],
     )
