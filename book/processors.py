@@ -128,4 +128,4 @@ class Outputs(Processor):
                 if title and live:
                     frames.record(name := frames.name_of(title[1]), ROOT / "_proc" / "frames")
                     script = html('<script defer src="site/player.js"></script>')
-                    wrap(self.nb, cell, f"::: {{data-recording={name}}}", f":::\n\n{script}")
+                    wrap(self.nb, cell, f"::: {{data-recording={name}}}", f"{script}\n:::")

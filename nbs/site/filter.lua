@@ -31,10 +31,12 @@ local function into_nbs(link)
   return link
 end
 
-local function without_widget(div) return div.attributes["recording"] and {} or nil end
+local function without_widget(div) return div.attributes["data-recording"] and {} or nil end
+
+local function with_alt(image) return pandoc.Image(image.attributes["fig-alt"], image.src) end
 
 if quarto.doc.is_format("gfm") then
-  return { { Link = into_nbs, Div = without_widget } }
+  return { { Link = into_nbs, Div = without_widget, Image = with_alt } }
 end
 return {
   { traverse = "topdown", Math = formula },
