@@ -89,6 +89,9 @@ def _against_the_release() -> Iterator[Figure]:
             ours = _installed("", script, site, ILLUMINATION_COMPILE=compiles)
             theirs = _installed(f"@{_RELEASE}", script, site)
             yield Figure(work, ours, "s", f"release {_RELEASE}", theirs, at_least=target)
+        work = "ReferenceRegion.fit, 300 × 6, in shipped code"
+        own = _installed("", _REFERENCE, site, ILLUMINATION_COMPILE="1")
+        yield Figure(work, ours, "s", "code for this processor", own, at_least=0.95)
 
 
 def figures() -> Iterator[Figure]:

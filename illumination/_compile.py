@@ -6,7 +6,7 @@
 __all__ = ['Pointer', 'LANES', 'ONE', 'kernel', 'kernel_in_place', 'kernel_inline', 'cached_signatures', 'ship', 'instruction',
            'spread', 'pointer', 'short_loop', 'product_error', 'aligned', 'popcount', 'lowest_bit', 'blend']
 
-# %% ../nbs/hood/compile.ipynb #9ece6156
+# %% ../nbs/hood/compile.ipynb #bfd74177
 import copy
 import hashlib
 import json
@@ -17,6 +17,7 @@ import pickle
 import re
 import sysconfig
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from importlib import import_module
@@ -169,9 +170,12 @@ def cached_signatures() -> set[str]:
         for kinds, *_ in compiled._cache._cache_file._load_index()
     }
 
-# %% ../nbs/hood/compile.ipynb #c2726663
-_SHIPPED = "_kernels.bin"
-_FEATURES = "avx avx2 bmi bmi2 cx16 f16c fma lzcnt movbe popcnt sahf sse3 sse4.1 sse4.2 ssse3 xsave"
+# %% ../nbs/hood/compile.ipynb #f500b655
+_AVX2 = "avx avx2 bmi bmi2 cx16 f16c fma lzcnt movbe popcnt sahf sse3 sse4.1 sse4.2 ssse3 xsave"
+_LEVELS = {  # the best first, each with the features that it needs
+    "x86-64-v4": f"{_AVX2} avx512f avx512bw avx512cd avx512dq avx512vl",
+    "x86-64-v3": _AVX2,
+}
 
 
 def _python() -> str:
@@ -184,8 +188,8 @@ def _is_tested() -> bool:
     return bool(platform) and numba.__version__.startswith(_TESTED_NUMBA)
 
 
-def _seal(contents: bytes) -> bytes:
-    versions = _python(), numba.__version__, llvmlite.__version__, binding.llvm_version_info
+def _seal(level: str, contents: bytes) -> bytes:
+    versions = level, _python(), numba.__version__, llvmlite.__version__, binding.llvm_version_info
     return hashlib.sha256(repr((_fingerprint(_PACKAGE), versions)).encode() + contents).digest()
 
 
@@ -195,13 +199,13 @@ def _shipped() -> dict[str, bytes]:
     choices = "ILLUMINATION_COMPILE NUMBA_CPU_NAME NUMBA_CPU_FEATURES NUMBA_ENABLE_AVX"
     if not _is_tested() or any(map(os.environ.get, [*choices.split(), "NUMBA_BOUNDSCHECK"])):
         return {}
-    try:
-        stored, features = (_PACKAGE / _SHIPPED).read_bytes(), binding.get_host_cpu_features()
-    except (OSError, RuntimeError):
-        return {}
-    seal, contents = stored[:32], stored[32:]
-    fits = seal == _seal(contents) and all(map(features.get, _FEATURES.split()))
-    return pickle.loads(contents) if fits else {}
+    for level, needs in _LEVELS.items():
+        with suppress(OSError, RuntimeError):
+            if all(map(binding.get_host_cpu_features().get, needs.split())):
+                stored = (_PACKAGE / f"_kernels-{level}.bin").read_bytes()
+                if stored[:32] == _seal(level, stored[32:]):
+                    return pickle.loads(stored[32:])
+    return {}
 
 
 def _prefer_shipped(compiled: Any) -> None:
@@ -219,7 +223,7 @@ def _prefer_shipped(compiled: Any) -> None:
 
 def ship() -> None:
     """Compile the listed signatures into the package. `setup.py` chooses the processor."""
-    if not _is_tested() or os.environ.get("NUMBA_CPU_NAME") != "x86-64-v3":
+    if not _is_tested() or (level := os.environ.get("NUMBA_CPU_NAME", "")) not in _LEVELS:
         raise SystemExit(f"No kernels are shipped for numba {numba.__version__} on {_python()}.")
     codes, dumps = {}, import_module("numba.core.serialize").dumps
     for line in (_PACKAGE / "_signatures.txt").read_text(encoding="utf-8").splitlines():
@@ -230,7 +234,7 @@ def ship() -> None:
         if not result.library.has_dynamic_globals:  # those are addresses in this process
             codes[line] = dumps(result._reduce())
     contents = pickle.dumps(codes)
-    (_PACKAGE / _SHIPPED).write_bytes(_seal(contents) + contents)
+    (_PACKAGE / f"_kernels-{level}.bin").write_bytes(_seal(level, contents) + contents)
 
 # %% ../nbs/hood/compile.ipynb #ef729fbd
 Pointer = Any  # in a kernel, an address; in plain Python, a flat view of an array

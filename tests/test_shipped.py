@@ -77,16 +77,27 @@ def test_a_kernel_that_compiles_can_call_a_shipped_one(site):
 @pytest.mark.parametrize(
     ("name", "change"),
     [
-        ("_kernels.bin", lambda old: old[:999] + bytes([old[999] ^ 1]) + old[1000:]),
-        ("_kernels.bin", lambda old: b""),
+        ("_kernels-*.bin", lambda old: old[:999] + bytes([old[999] ^ 1]) + old[1000:]),
+        ("_kernels-*.bin", lambda old: b""),
         ("geometry/_walk.py", lambda old: old + b"\n"),
     ],
     ids=["one bit", "empty", "stale"],
 )
 def test_damaged_or_stale_code_is_not_loaded(site, name, change):
-    path = site / "illumination" / name
-    path.write_bytes(change(path.read_bytes()))
+    for path in (site / "illumination").glob(name):
+        path.write_bytes(change(path.read_bytes()))
     assert outcome(site) == "compiled"
+
+
+def test_a_processor_without_avx_512_gets_only_its_own_level(site):
+    before = (
+        "import numba, llvmlite.binding as b; has = b.get_host_cpu_features();"
+        "has['avx512vl'] = False; b.get_host_cpu_features = lambda: has"
+    )
+    assert outcome(site, before) == "loaded"
+    own, other = sorted(site.rglob("_kernels-*.bin"))
+    shutil.copy(other, own)
+    assert outcome(site, before) == "compiled"
 
 
 @pytest.mark.parametrize(
