@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -163,8 +165,9 @@ def normal(n: int, d: int, tables: int) -> Iterator[Figure]:
 
 
 def cost() -> Iterator[Figure]:
-    X = gaussian(100_000, 10)
-    ours = seconds(lambda: il.IlluminationOutlierDetector(**ALONE).fit_predict(X))
+    X, seeds = gaussian(100_000, 10), count()  # with one seed, later runs would skip the simulation
+    detector = partial(il.IlluminationOutlierDetector, **ALONE)
+    ours = seconds(lambda: detector(random_state=next(seeds)).fit_predict(X))
     theirs = seconds(lambda: IsolationForest(random_state=0).fit_predict(X))
     yield Figure("cost | 100,000 × 10", ours, "s", "IsolationForest", theirs, at_least=1)
     (peak,) = in_process(
