@@ -58,7 +58,7 @@ class Links(Processor):
     def _to_page(self, link: re.Match[str]) -> str:
         if link[2].startswith("/") or is_published(path := (self.path.parent / link[2]).resolve()):
             return link[0]
-        return f"{link[1]} (in `{path.relative_to(ROOT).as_posix()}`)"
+        return f"{link[1]} (see `{path.relative_to(ROOT).as_posix()}`)"
 
 
 def opening_comment(code: str) -> tuple[str, str]:

@@ -92,7 +92,7 @@ def test_the_check_sees_a_wide_table_and_a_script_from_elsewhere(reader: Reader)
         ("NaN", "guide/api.html.*#missing-values"),
         ("multi-output", "prediction.html"),
         ("paired", "compare.html.*#paired-samples"),
-        ("install", r"(index.html)?\?.*#install"),
+        ("install", "index.html.*#install"),
         ("table 3", "classification.html.*#table-3"),
     ],
 )
