@@ -56,7 +56,7 @@ print(time.process_time() - start)
 
 _REFERENCE = """
 X, times = np.random.default_rng(0).standard_normal((300, 6)), []
-for _ in range(8):
+for _ in range(20):
     start = time.process_time()
     il.ReferenceRegion(n_jobs=1).fit(X)
     times.append(time.process_time() - start)
@@ -65,33 +65,38 @@ print(min(times))
 _RELEASE = "1263c9f"  # the last that compiled at its first call
 
 
-def _installed(commit: str, script: str, site: str, **variables: str) -> float:
+def _installed(site: str, script: str, commit: str, compiles: str) -> float:
     """What a script prints in a fresh install of "@commit", or of the last commit."""
     folder = Path(site, f"at{commit}")
     if not folder.exists():
         source = f"git+{Path(__file__).parents[1].as_uri()}{commit}"
         install = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", folder]
         subprocess.run([*map(str, install), source], check=True)
-    variables |= {"PYTHONPATH": str(folder), "PYTHONSAFEPATH": "1", "PYTHONWARNINGS": "ignore"}
+    variables = {"PYTHONPATH": str(folder), "PYTHONSAFEPATH": "1", "PYTHONWARNINGS": "ignore"}
     variables |= {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=site), "ILLUMINATION_QUIET": "1"}
-    return in_process(script, **variables)[0]
+    return in_process(script, ILLUMINATION_COMPILE=compiles, **variables)[0]
 
 
 def _against_the_release() -> Iterator[Figure]:
+    shipped, own, old = (
+        ("", ""),
+        ("", "1"),
+        (f"@{_RELEASE}", ""),
+    )  # a commit, and whether it compiles
     jobs = [
-        ("The first rank of 200 × 2, after pip install", _FIRST, "", 8),
-        ("The first rank and ReferenceRegion of the irises, after pip install", _IRISES, "", 8),
-        ("The first rank of 200 × 2, where it must compile", _FIRST, "1", 1.4),
-        ("ReferenceRegion.fit, 300 × 6", _REFERENCE, "", 1.4),
+        ("The first rank of 200 × 2, after pip install", _FIRST, shipped, old, 8),
+        ("The first rank and ReferenceRegion of the irises, the same", _IRISES, shipped, old, 8),
+        ("The first rank of 200 × 2, where it must compile", _FIRST, own, old, 1.4),
+        ("ReferenceRegion.fit, 300 × 6", _REFERENCE, shipped, old, 1.4),
+        ("ReferenceRegion.fit, 300 × 6, in shipped code", _REFERENCE, shipped, own, 0.95),
     ]
     with tempfile.TemporaryDirectory() as site:
-        for work, script, compiles, target in jobs:
-            ours = _installed("", script, site, ILLUMINATION_COMPILE=compiles)
-            theirs = _installed(f"@{_RELEASE}", script, site)
-            yield Figure(work, ours, "s", f"release {_RELEASE}", theirs, at_least=target)
-        work = "ReferenceRegion.fit, 300 × 6, in shipped code"
-        own = _installed("", _REFERENCE, site, ILLUMINATION_COMPILE="1")
-        yield Figure(work, ours, "s", "code for this processor", own, at_least=0.95)
+        for work, script, *pair, target in jobs:
+            # In turns, since a machine's speed drifts.
+            turns = [[_installed(site, script, *each) for each in pair] for _ in range(3)]
+            ours, theirs = np.min(turns, axis=0)
+            against = f"release {_RELEASE}" if old in pair else "code for this processor"
+            yield Figure(work, ours, "s", against, theirs, at_least=target)
 
 
 def figures() -> Iterator[Figure]:

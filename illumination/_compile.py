@@ -170,7 +170,7 @@ def cached_signatures() -> set[str]:
         for kinds, *_ in compiled._cache._cache_file._load_index()
     }
 
-# %% ../nbs/hood/compile.ipynb #f500b655
+# %% ../nbs/hood/compile.ipynb #dbec6056
 _AVX2 = "avx avx2 bmi bmi2 cx16 f16c fma lzcnt movbe popcnt sahf sse3 sse4.1 sse4.2 ssse3 xsave"
 _LEVELS = {  # the best first, each with the features that it needs
     "x86-64-v4": f"{_AVX2} avx512f avx512bw avx512cd avx512dq avx512vl",
@@ -215,7 +215,8 @@ def _prefer_shipped(compiled: Any) -> None:
         code = _shipped().get(_line(compiled, kinds)) if isinstance(kinds, tuple) else None
         if code is None:
             return from_cache(kinds, context)
-        context.refresh()
+        # Loading needs numba's runtime. Its compiler, which takes a second to import, can wait.
+        import_module("numba.core.runtime").rtsys.initialize(context)
         return core.CompileResult._rebuild(context, *pickle.loads(code))
 
     compiled._cache.load_overload = load
