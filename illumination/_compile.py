@@ -6,8 +6,9 @@
 __all__ = ['Pointer', 'LANES', 'ONE', 'kernel', 'kernel_in_place', 'kernel_inline', 'cached_signatures', 'ship', 'instruction',
            'spread', 'pointer', 'short_loop', 'product_error', 'aligned', 'popcount', 'lowest_bit', 'blend']
 
-# %% ../nbs/hood/compile.ipynb #bfd74177
+# %% ../nbs/hood/compile.ipynb #874662e2
 import copy
+import gc
 import hashlib
 import json
 import logging
@@ -16,8 +17,8 @@ import os
 import pickle
 import re
 import sysconfig
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import cache
 from importlib import import_module
@@ -58,7 +59,7 @@ class _Notice(event.Listener):
 _NOTICE = _Notice()
 event.register("numba:compile", _NOTICE)  # type: ignore[no-untyped-call]
 
-# %% ../nbs/hood/compile.ipynb #d849e3ed
+# %% ../nbs/hood/compile.ipynb #e2b4c07f
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _INTERPRETED: bool = vars(numba.config)["DISABLE_JIT"]
 _PACKAGE = Path(str(files("illumination")))
@@ -80,6 +81,18 @@ def _fingerprint(package: Path) -> str:
     return digest.hexdigest()[:12]
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Compiling makes so many objects that Python's search for garbage adds a seventh to it."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _compiled(function: _Function, **options: Any) -> _Function:
     if _INTERPRETED:
         return np.errstate(all="ignore")(function)
@@ -94,6 +107,7 @@ def _compiled(function: _Function, **options: Any) -> _Function:
         _CACHED.append(compiled)
         if _shipped():
             _prefer_shipped(compiled)
+    compiled._compiler.compile = _without_collecting()(compiled._compiler.compile)
     # numba would compile a kernel once more for each constant that another kernel passes to it.
     template = compiled.get_call_template
     compiled.get_call_template = lambda args, kws: template(tuple(map(types.unliteral, args)), kws)

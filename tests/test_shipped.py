@@ -67,6 +67,13 @@ def test_a_shipped_signature_loads_and_any_other_compiles(site):
     assert python(site, "-c", strided).stdout == "0.6 0.8 compiled\n"
 
 
+@pytest.mark.parametrize("switch", ["enable", "disable"])
+def test_compiling_leaves_the_garbage_collector_as_it_was(site, switch):
+    script = f"import gc; gc.{switch}(){NORMALISE}print(gc.isenabled())"
+    printed = python(site, "-c", script, ILLUMINATION_COMPILE="1").stdout
+    assert printed == f"0.6 0.8 compiled\n{switch == 'enable'}\n"
+
+
 def test_a_kernel_that_compiles_can_call_a_shipped_one(site):
     script = NORMALISE.replace(
         "_normalise(v", "import numba; numba.njit(lambda v: _normalise(v))(v"
