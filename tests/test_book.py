@@ -71,10 +71,11 @@ def test_a_title_cell_holds_no_prose():
         assert re.fullmatch(r"# .+\n\n> .+", "".join(first["source"])), name
 
 
-def test_no_stored_output_is_an_error_or_a_warning():
+def test_no_stored_output_is_an_error_a_warning_or_a_progress_bar():
     for name, cells in BOOK.items():
         for output in (output for cell in cells for output in cell.get("outputs", [])):
             assert output["output_type"] != "error", name
+            assert not re.search(r"\[\d\d:\d\d[,<]", str(output.get("data", {}).get("text/plain")))
             assert "Warning:" not in "".join(
                 output["text"] if output.get("name") == "stderr" else ""
             )
