@@ -142,7 +142,7 @@ def order_statistics(
             )
     return np.asarray(workers.over(job, np.ascontiguousarray(lines), size, "sorting", " lines"))
 
-# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #4070eab4
+# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #c26d3ab8
 _BINS, _PER_UNIT = 8192, 2048.0  # the first bin and the last have no outer edge
 
 
@@ -172,16 +172,20 @@ def _find_bins(counts: Bins, places: Ints, found: Ints) -> None:
             found[line, j] = last
 
 
-def _edges(blocks: list[tuple[slice, Floats]], ks: Ints, lines: Floats) -> Floats:
-    """For each line, edges above its `ks`-th highest rows, then below the lowest; or else NaN."""
+def _edges(
+    blocks: list[tuple[slice, Floats]], ks: Ints, wanted: Ints, places: Ints, lines: Floats
+) -> Floats:
+    """For each line, edges above its `ks`-th highest rows, then below the lowest; or else NaN.
+
+    `wanted[places]` are the places of those rows in the sorted list, and `wanted` rises.
+    """
     counts, size = np.zeros((len(lines), _BINS), np.uint32), blocks[0][0].stop
     heights, bins = aligned(size), np.empty(size, np.uint32)
     for _, block in blocks:
         _histogram(block, lines, heights[: block.shape[1]], bins, counts)
-    places, which = np.unique(np.append(blocks[-1][0].stop - ks, ks - 1), return_inverse=True)
-    found = np.empty((len(lines), len(places)), np.int64)
-    _find_bins(counts, places, found)
-    found = found.take(which, axis=1)
+    found = np.empty((len(lines), len(wanted)), np.int64)
+    _find_bins(counts, wanted, found)
+    found = found.take(places, axis=1)
     serves = np.take_along_axis(counts, found, axis=1) <= np.tile(ks // 500, 2)
     serves &= (found > 0) & (found < _BINS - 1)
     found[:, : len(ks)] += 1
@@ -278,7 +282,7 @@ def _counts_along(
         least = counts.min(axis=(0, 1))
     return counts.reshape(bars.shape)
 
-# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #8c0a2ebd
+# %% ../../../nbs/hood/depth/approximate/quantiles.ipynb #277b34be
 class Quantiles:
     """The rows' quantiles along some lines. The `(d, n)` rows should lie round the origin."""
 
@@ -306,7 +310,7 @@ class Quantiles:
         if binned:
             columns, weights = self._rows
             columns = np.repeat(columns, weights, axis=1) if n > len(weights) else columns
-            job = partial(_edges, list(blocks_of(columns.T, 16)), ks)
+            job = partial(_edges, list(blocks_of(columns.T, 16)), ks, wanted, places)
             heights = self._workers.over(job, self.lines, 20, "sorting", " lines")
             if (failed := np.isnan(heights).any(axis=1)).any():
                 heights[failed] = sort(self.lines[failed])[:, places]
