@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Comparison', 'compare']
 
-# %% ../../../nbs/19_compare.ipynb #08110cdd
+# %% ../../../nbs/19_compare.ipynb #592a8415
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
@@ -19,10 +19,9 @@ from ..._checks import Floats, Ints, Rows, as_count
 from ..._messages import collecting, in_words, warn
 from ..._workers import Workers
 from ...depth._fitted import Fitted, fit_sample, inherited_options
-from ...depth._level import ceiling
 from ...depth._options import SEED, Options, Seed, as_seed
 from ...depth.illumination import ranks_of
-from ...depth.regions import choose_level
+from ...depth.regions import choose_level, robust_level
 from ...geometry._local import RoundBody
 from ...geometry._whitening import lengths
 from illumination.models.compare._design import (
@@ -354,7 +353,7 @@ def _shift_lines(result: Comparison) -> Iterator[str]:
             text = str(problem)
         yield f"  {name} minus {result.names[0]}: {text}"
 
-# %% ../../../nbs/19_compare.ipynb #1c0524b1
+# %% ../../../nbs/19_compare.ipynb #3a265ca7
 @dataclass(frozen=True)
 class _Plan:
     """Which test to run. The defaults are those of pickles that lack the last three."""
@@ -376,7 +375,7 @@ def _level(sample: Fitted, design: Design, plan: _Plan) -> int:
         return choose_level(sample, plan.alpha, plan.content)
     # Differences and their mirror images are deepest at the origin, which saves the search.
     deepest = int(sample.counts(sample.data.query(np.zeros((1, sample.data.width))))[0])
-    return sample.solid_level(ceiling(deepest / (sample.n + deepest), sample.n), "the robust level")
+    return sample.solid_level(robust_level(deepest, sample.n), "the robust level")
 
 
 def _row_scores(
