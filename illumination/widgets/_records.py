@@ -149,7 +149,7 @@ class Pair:
         """The points of those of these rows that are drawn, in the order of the table."""
         return self.rows.values[np.isin(self.places, rows)]
 
-# %% ../../nbs/hood/widgets/records.ipynb #82e137aa
+# %% ../../nbs/hood/widgets/records.ipynb #4450f710
 class Outliers:
     """What the detector finds in some columns. `scores` has a line for each row of the table."""
 
@@ -157,7 +157,7 @@ class Outliers:
         # These load scikit-learn.
         from illumination.models._alike import alike_groups
         from illumination.models._explains import explanation_of
-        from illumination.models._report import Report, summary
+        from illumination.models._report import Report, headline
         from illumination.models._tables import Screened, Section
         from illumination.models.outliers.detector import IlluminationOutlierDetector
 
@@ -175,7 +175,7 @@ class Outliers:
         ]
         self.order = found.farthest(found.scored)
         self.places = table["distance"].rank(method="min", ascending=False).astype("Int64")
-        self.headline = summary(Report(screened), section)[0]
+        self.headline = headline(Report(screened), section)
         self.clear, self.borderline = (
             self.order[table["grade"][self.order] == grade] for grade in ("clear", "borderline")
         )
