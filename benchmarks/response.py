@@ -78,11 +78,8 @@ def _installed(site: str, script: str, commit: str, compiles: str) -> float:
 
 
 def _against_the_release() -> Iterator[Figure]:
-    shipped, own, old = (
-        ("", ""),
-        ("", "1"),
-        (f"@{_RELEASE}", ""),
-    )  # a commit, and whether it compiles
+    # Each is a commit, and the value of ILLUMINATION_COMPILE.
+    shipped, own, old = ("", ""), ("", "1"), (f"@{_RELEASE}", "")
     jobs = [
         ("The first rank of 200 × 2, after pip install", _FIRST, shipped, old, 8),
         ("The first rank and ReferenceRegion of the irises, the same", _IRISES, shipped, old, 8),

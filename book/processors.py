@@ -20,9 +20,9 @@ from . import api, frames
 from .cells import NBS, ROOT, Cell, in_hood, read_cells, title_of
 
 
-def is_published(path: Path) -> bool:
+def published() -> set[Path]:
     settings = yaml.safe_load((ROOT / "_quarto.yml").read_text(encoding="utf-8"))
-    return any(path in NBS.glob(pattern) for pattern in settings["project"]["render"])
+    return {path for pattern in settings["project"]["render"] for path in NBS.glob(pattern)}
 
 
 def wrap(nb: Any, cell: Any, before: str, after: str) -> None:
@@ -39,7 +39,7 @@ class Links(Processor):
     """Give nbdev's `add_links` the API's entries, and mend the links that lead nowhere."""
 
     def __init__(self, nb: Any) -> None:
-        self.nb, self.path = nb, Path(nb.path_).resolve()
+        self.nb, self.path, self.published = nb, Path(nb.path_).resolve(), published()
         nb.has_docs_ = self.path.parent == NBS / "api"  # on other pages nbdev runs nothing
         # On these pages a plain word, such as `rank`, is more often a command or a variable.
         wary = in_hood(self.path) or self.path.stem == "command_line"
@@ -56,7 +56,8 @@ class Links(Processor):
             cell.source = re.sub(r"\[([^][]+)\]\(([\w./]+\.ipynb)[^)]*\)", self._to_page, text)
 
     def _to_page(self, link: re.Match[str]) -> str:
-        if link[2].startswith("/") or is_published(path := (self.path.parent / link[2]).resolve()):
+        path = (self.path.parent / link[2]).resolve()
+        if link[2].startswith("/") or path in self.published:
             return link[0]
         return f"{link[1]} (see `{path.relative_to(ROOT).as_posix()}`)"
 

@@ -4,7 +4,6 @@ import doctest
 import inspect
 import json
 import re
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
@@ -12,10 +11,9 @@ import yaml
 
 import illumination as il
 from book import api
-from book.cells import NBS, read_cells
-from book.processors import is_published
+from book.cells import NBS, ROOT, read_cells
+from book.processors import published
 
-ROOT = Path(__file__).parents[1]
 BOOK = {
     path.relative_to(ROOT / "nbs").as_posix(): json.loads(path.read_text(encoding="utf-8"))["cells"]
     for path in (ROOT / "nbs").rglob("*.ipynb")
@@ -27,7 +25,7 @@ CHAPTERS = sorted(filter(re.compile(r"(?!00)\d\d_").match, BOOK))
 def test_the_sidebar_lists_each_published_page_once():
     settings = yaml.safe_load((ROOT / "_quarto.yml").read_text(encoding="utf-8"))
     listed = re.findall(r"[\w/]+\.ipynb", str(settings["website"]["sidebar"]))
-    assert sorted(listed) == sorted(name for name in BOOK if is_published(NBS / name))
+    assert sorted(listed) == sorted(path.relative_to(NBS).as_posix() for path in published())
 
 
 def test_every_public_name_has_an_entry():
